@@ -5,16 +5,13 @@
 
 // Each function keeps b's columns in registers and meets them with one entry of a at a time, the last first.
 
-// AXIS leaves in Y7 the entries of b that also overlap a's along one axis.
-#define AXIS(offset, lo, hi) \
-	VBROADCASTSS node_lo+offset(SI)(CX*4), Y8; \
-	VBROADCASTSS node_hi+offset(SI)(CX*4), Y9; \
-	VSUBPS       Y6, Y8, Y8;                   \
-	VADDPS       Y6, Y9, Y9;                   \
-	VCMPPS       $2, hi, Y8, Y8;               \
-	VCMPPS       $2, Y9, lo, Y9;               \
-	VANDPS       Y8, Y9, Y8;                   \
-	VANDPS       Y8, Y7, Y7
+// AXIS leaves in out the entries of b that overlap a's along one axis.
+#define AXIS(offset, lo, hi, out) \
+	VBROADCASTSS node_lo+offset(SI)(CX*4), Y9; \
+	VBROADCASTSS node_hi+offset(SI)(CX*4), out; \
+	VCMPPS       $2, hi, Y9, Y9;               \
+	VCMPPS       $2, out, lo, out;             \
+	VANDPS       Y9, out, out
 
 // func overlapsAVX2(a, b *node, margin float32) grid
 TEXT ·overlapsAVX2(SB), NOSPLIT, $0-32
@@ -24,17 +21,21 @@ TEXT ·overlapsAVX2(SB), NOSPLIT, $0-32
 	VMOVUPS      node_lo+0(DI), Y0
 	VMOVUPS      node_lo+32(DI), Y1
 	VMOVUPS      node_lo+64(DI), Y2
-	VMOVUPS      node_hi+0(DI), Y3
-	VMOVUPS      node_hi+32(DI), Y4
-	VMOVUPS      node_hi+64(DI), Y5
+	VSUBPS       Y6, Y0, Y0
+	VSUBPS       Y6, Y1, Y1
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       node_hi+0(DI), Y6, Y3
+	VADDPS       node_hi+32(DI), Y6, Y4
+	VADDPS       node_hi+64(DI), Y6, Y5
 	XORQ         AX, AX
 	MOVQ         $7, CX
 
 row:
-	VPCMPEQD  Y7, Y7, Y7
-	AXIS(0, Y0, Y3)
-	AXIS(32, Y1, Y4)
-	AXIS(64, Y2, Y5)
+	AXIS(0, Y0, Y3, Y6)
+	AXIS(32, Y1, Y4, Y7)
+	AXIS(64, Y2, Y5, Y8)
+	VANDPS    Y6, Y7, Y7
+	VANDPS    Y8, Y7, Y7
 	VMOVMSKPS Y7, DX
 	SHLQ      $8, AX
 	ORQ       DX, AX

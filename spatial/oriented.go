@@ -14,8 +14,8 @@ type orientedBox struct {
 }
 
 // crowding is how many times over its entries' boxes must cover a node for it to get an orientedBox.
-// Entries that tile a surface cover it once or twice.
-const crowding = 2.25
+// Entries that tile a surface cover it once or twice, and a little more costs less in pairs than a box does to fit.
+const crowding = 3.5
 
 // An orientedBox costs a test in each query, so it must have less than this share of the plain box's surface.
 const worthwhile = 0.7

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/meshcheck/meshcheck/internal/sys/parallel"
 	"github.com/meshcheck/meshcheck/mesh"
@@ -46,6 +47,8 @@ func (t *Tree) Pairs(ctx context.Context, opts PairOptions, visit func(worker in
 
 const (
 	batchSize    = 256 // pairs that share the cost of one call
+	openedAtOnce = 32  // pairs of nodes: enough to fetch from memory side by side, and few enough to stay in the cache
+	fewPairs     = 4   // of entries cost less to try than the oriented boxes of their nodes
 	nodesPerTask = 64  // small enough for the cores to finish together
 )
 
@@ -62,6 +65,7 @@ type joiner struct {
 	visit    func(worker int, pairs []Pair)
 	pending  []nodePair
 	batch    []Pair
+	meetings [openedAtOnce]meeting
 }
 
 // tasks opens the top of the tree until there are enough pairs of nodes to share out.
@@ -69,11 +73,11 @@ func (j *joiner) tasks() []nodePair {
 	tasks := []nodePair{{}}
 	for opened := true; opened && len(tasks) < len(j.nodes)/nodesPerTask; {
 		opened = false
-		for _, p := range tasks {
+		for i, p := range tasks {
 			if j.info[p.a].leaf && j.info[p.b].leaf {
 				j.pending = append(j.pending, p)
 			} else {
-				j.open(p.a, p.b)
+				j.open(tasks[i : i+1])
 				opened = true
 			}
 		}
@@ -85,10 +89,10 @@ func (j *joiner) tasks() []nodePair {
 func (j *joiner) run(tasks []nodePair) {
 	j.pending = append(j.pending[:0], tasks...)
 	for len(j.pending) > 0 {
-		last := len(j.pending) - 1
-		p := j.pending[last]
-		j.pending = j.pending[:last]
-		j.open(p.a, p.b)
+		first := max(0, len(j.pending)-openedAtOnce)
+		some := j.pending[first:]
+		j.pending = j.pending[:first]
+		j.open(some)
 		if len(j.batch) >= batchSize || len(j.pending) == 0 {
 			j.visit(j.worker, j.batch)
 			j.batch = j.batch[:0]
@@ -102,41 +106,66 @@ func (j *joiner) run(tasks []nodePair) {
 // aboveDiagonal pairs each entry of a node with the later ones.
 const aboveDiagonal grid = 0x0080c0e0f0f8fcfe
 
-// open moves one level down from a pair of nodes: to pairs of faces, or to more pairs of nodes.
-func (j *joiner) open(a, b nodeID) {
-	infoA, infoB := j.info[a], j.info[b]
-	if infoB.leaf && !infoA.leaf {
-		a, b, infoA, infoB = b, a, infoB, infoA
+// meeting is two nodes, and which of their entries are near.
+type meeting struct {
+	nodePair
+	near grid
+}
+
+// open moves one level down from some pairs of nodes: to pairs of faces, or to more pairs of nodes. Whether a pair
+// passes a test cannot be foreseen, so each test sifts all of them without a branch.
+func (j *joiner) open(pairs []nodePair) {
+	meetings, count := &j.meetings, grid(0)
+	for _, p := range pairs {
+		near, own := overlaps(&j.nodes[p.a], &j.nodes[p.b], j.margin32), -bit(p.a == p.b)
+		near &= filled(j.info[p.a].count, j.info[p.b].count) &^ (own &^ aboveDiagonal)
+		meetings[count] = meeting{p, near}
+		count += bit(near|own != 0)
 	}
-	p, q := &j.nodes[a], &j.nodes[b]
-	near := overlaps(p, q, j.margin32) & filled(infoA.count, infoB.count)
-	if a == b {
-		near &= aboveDiagonal
-		for i := 0; !infoA.leaf && i < int(infoA.count); i++ {
-			if !j.SkipNeighbors || max(p.shared[0][i], p.shared[1][i], p.shared[2][i]) < 0 {
-				j.pending = append(j.pending, nodePair{nodeID(p.below[i]), nodeID(p.below[i])})
-			}
+	if j.SkipNeighbors {
+		met := meetings[:count]
+		count = 0
+		for _, m := range met {
+			m.near &^= sharing(&j.nodes[m.a], &j.nodes[m.b], m.near)
+			meetings[count] = m
+			count += bit(m.near != 0) | bit(m.a == m.b)&^bit(j.info[m.a].leaf)
 		}
 	}
-	if near != 0 && j.SkipNeighbors {
-		near &^= sharing(p, q, near)
+	for _, m := range meetings[:count] {
+		j.descend(m.a, m.b, m.near)
 	}
-	if near == 0 || infoA.oriented|infoB.oriented != 0 && near&(near-1) != 0 && j.orientedApart(a, b, j.Margin) {
+}
+
+func (j *joiner) descend(a, b nodeID, near grid) {
+	infoA, infoB, p, q := j.info[a], j.info[b], &j.nodes[a], &j.nodes[b]
+	if infoA.oriented|infoB.oriented != 0 && bits.OnesCount64(uint64(near)) > fewPairs && j.orientedApart(a, b, j.Margin) {
 		return
 	}
 	switch {
-	case infoB.leaf:
-		for ; near != 0; near &= near - 1 {
+	case infoA.leaf && infoB.leaf:
+		from, count := len(j.batch), bits.OnesCount64(uint64(near))
+		j.batch = slices.Grow(j.batch, count)[:from+count]
+		// A Pair that is built first and then copied would stall the processor.
+		for added := j.batch[from:]; len(added) > 0; added, near = added[1:], near&(near-1) {
 			at := uint(bits.TrailingZeros64(uint64(near)))
-			j.batch = append(j.batch, Pair{mesh.FaceID(p.below[at/fanOut%fanOut]), mesh.FaceID(q.below[at%fanOut])})
+			added[0][0], added[0][1] = mesh.FaceID(p.below[at/fanOut%fanOut]), mesh.FaceID(q.below[at%fanOut])
 		}
 	case infoA.leaf:
-		near |= near >> 32
-		near |= near >> 16
-		for columns := uint8(near | near>>8); columns != 0; columns &= columns - 1 {
-			j.pending = append(j.pending, nodePair{a, nodeID(q.below[bits.TrailingZeros8(columns)%fanOut])})
+		for k, child := range q.below {
+			if near&(firstColumn<<k) != 0 {
+				j.pending = append(j.pending, nodePair{a, nodeID(child)})
+			}
+		}
+	case infoB.leaf:
+		for i, child := range p.below {
+			if uint8(near>>(fanOut*i)) != 0 {
+				j.pending = append(j.pending, nodePair{b, nodeID(child)})
+			}
 		}
 	default:
+		for i := 0; a == b && i < int(infoA.count); i++ {
+			near |= bit(!j.SkipNeighbors || max(p.shared[0][i], p.shared[1][i], p.shared[2][i]) < 0) << ((fanOut + 1) * i)
+		}
 		for ; near != 0; near &= near - 1 {
 			at := uint(bits.TrailingZeros64(uint64(near)))
 			j.pending = append(j.pending, nodePair{nodeID(p.below[at/fanOut%fanOut]), nodeID(q.below[at%fanOut])})

@@ -35,12 +35,12 @@ func Mesh(ctx context.Context, m *mesh.Mesh, opts Options) (*Result, error) {
 	if err := m.WellFormed(); err != nil {
 		return nil, err
 	}
-	bounds := m.Bounds()
+	m = m.Compacted()
+	bounds := mesh.BoxOf(m.Vertices...)
 	opts, err := opts.settled(bounds.Reach())
 	if err != nil {
 		return nil, err
 	}
-	m = m.Compacted()
 	if len(m.Lines)+len(m.Points) > 0 || len(m.Vertices) > len(m.Faces) {
 		return check(ctx, m.Welded(), bounds, opts)
 	}
@@ -87,12 +87,14 @@ func check(ctx context.Context, m *mesh.Mesh, bounds mesh.Box, opts Options) (*R
 
 // index builds the topology and the tree side by side, as each has steps that use only one core.
 func (c *checker) index(m *mesh.Mesh) {
-	c.skip = make([]bool, len(m.Faces))
-	for i := range m.Faces {
-		c.skip[i] = m.Faces[i].IsCollapsed()
-	}
 	var building sync.WaitGroup
-	building.Go(func() { c.tree = spatial.NewTree(m, spatial.TreeOptions{Skip: c.skip}) })
+	building.Go(func() {
+		c.skip = make([]bool, len(m.Faces))
+		for i := range m.Faces {
+			c.skip[i] = m.Faces[i].IsCollapsed()
+		}
+		c.tree = spatial.NewTree(m, spatial.TreeOptions{Skip: c.skip})
+	})
 	c.Topology = topology.New(m)
 	c.copies, c.patches = c.Copies(), c.Patches()
 	c.shells = c.Shells(c.patches)

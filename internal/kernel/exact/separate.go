@@ -96,37 +96,3 @@ func longest(edges *[3]mesh.Vec3) mesh.Vec3 {
 	}
 	return *best
 }
-
-// Wedge is the space between two planes that stand on a triangle's longer sides. To build it once costs
-// about as much as ClearlyApart, and each test against it a fifth of that.
-type Wedge struct {
-	normals [2]mesh.Vec3
-	bounds  [2]float64
-}
-
-// Set moves the planes out by a limit. No coordinate that is tested may exceed reach.
-//
-// Each projection is off by less than 4·roundoff·reach·|d|₁, and |d|₁ is at least the length of d.
-func (w *Wedge) Set(t *mesh.Triangle, limit, reach float64) {
-	a, b, c := t[0], t[1], t[2]
-	u, v, far := b.Sub(a), c.Sub(a), c.Sub(b)
-	uu, vv, ff := u.Dot(u), v.Dot(v), far.Dot(far)
-	// The planes meet in the corner that faces the shortest side.
-	if uu < ff && uu <= vv {
-		u, v, uu, vv = v.Scale(-1), far.Scale(-1), vv, ff
-	} else if vv < ff {
-		u, v, vv = u.Scale(-1), far, ff
-	}
-	uv := u.Dot(v)
-	w.normals[0], w.normals[1] = u.Scale(uv).Sub(v.Scale(uu)), v.Scale(uv).Sub(u.Scale(vv))
-	for k, d := range &w.normals {
-		w.bounds[k] = max(d.Dot(a), d.Dot(b), d.Dot(c)) + norm1(d)*(limit*(1+8*roundoff)+16*roundoff*reach) + underflow
-	}
-}
-
-// Excludes reports whether three points surely lie more than the limit beyond one plane. False says nothing.
-func (w *Wedge) Excludes(p, q, r *mesh.Vec3) bool {
-	d, e := &w.normals[0], &w.normals[1]
-	return d.Dot(*p) > w.bounds[0] && d.Dot(*q) > w.bounds[0] && d.Dot(*r) > w.bounds[0] ||
-		e.Dot(*p) > w.bounds[1] && e.Dot(*q) > w.bounds[1] && e.Dot(*r) > w.bounds[1]
-}

@@ -112,18 +112,8 @@ func (t *Topology) Copies() [][]mesh.FaceID {
 		collect(edge)
 	}
 	// Two faces back to back can also be all that lies along that edge.
-	for i := range t.Faces {
-		f := &t.Faces[i]
-		if f.IsCollapsed() {
-			continue
-		}
-		for k := range 3 {
-			if other := t.ring[3*i+k]; other.Face() > mesh.FaceID(i) && t.ring[other] == Corner(3*i+k) {
-				if top := f[(k+2)%3]; apex(other) == top && top > max(f[k], f[(k+1)%3]) && t.From(other) != f[k] {
-					collect(Corner(3*i + k))
-				}
-			}
-		}
+	for _, edge := range slices.Sorted(slices.Values(t.folded)) {
+		collect(edge)
 	}
 	return groups
 }

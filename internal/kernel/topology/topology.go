@@ -6,6 +6,7 @@ package topology
 import (
 	"iter"
 	"slices"
+	"unsafe"
 
 	"github.com/meshcheck/meshcheck/internal/sys/hugepage"
 	"github.com/meshcheck/meshcheck/internal/sys/parallel"
@@ -26,20 +27,24 @@ func (c Corner) Face() mesh.FaceID { return mesh.FaceID(uint32(c) / 3) }
 func (c Corner) Index() int { return int(uint32(c) % 3) }
 
 // Next returns the following corner of the same face.
-func (c Corner) Next() Corner { return c + [4]Corner{1, 1, -2}[c.Index()&3] }
+func (c Corner) Next() Corner { return c + 1 - 3*Corner(c.Index()>>1) }
 
 // Previous returns the preceding corner of the same face.
-func (c Corner) Previous() Corner { return c + [4]Corner{2, -1, -1}[c.Index()&3] }
+func (c Corner) Previous() Corner { return c - 1 + 3&Corner((c.Index()-1)>>2) }
 
 // Topology lists the corners at each vertex and the half-edges along each edge.
 type Topology struct {
 	*mesh.Mesh
+	// from is Faces as one list, which spares a division at each step of a walk.
+	from    []mesh.VertexID
 	starts  []int32
 	corners []Corner
 	// ring links the half-edges along one edge into a cycle, in rising order.
 	ring []Corner
 	// Irregular holds the lowest half-edge of each edge that has anything but one face in each direction.
 	Irregular []Corner
+	// folded holds the lowest half-edge of each other edge whose two faces have the same vertices.
+	folded []Corner
 }
 
 // VertexGrain is a good number of vertices for one core to take at a time.
@@ -48,76 +53,16 @@ const VertexGrain = 1 << 12
 // New finds the topology of a welded mesh.
 func New(m *mesh.Mesh) *Topology {
 	t := &Topology{Mesh: m, ring: hugepage.Make[Corner](3 * len(m.Faces))}
+	t.from = unsafe.Slice((*mesh.VertexID)(unsafe.Pointer(unsafe.SliceData(m.Faces))), 3*len(m.Faces))
 	t.groupCorners()
-	t.Irregular = slices.Concat(parallel.Collect(len(m.Vertices), VertexGrain, t.linkSides)...)
+	for _, l := range parallel.Collect(len(m.Vertices), VertexGrain, t.link) {
+		t.Irregular, t.folded = append(t.Irregular, l.irregular...), append(t.folded, l.folded...)
+	}
 	return t
 }
 
-// groupCorners is a counting sort of the corners by vertex.
-func (t *Topology) groupCorners() {
-	starts := hugepage.Make[int32](len(t.Vertices) + 2)
-	for i := range t.Faces {
-		if f := &t.Faces[i]; !f.IsCollapsed() {
-			starts[f[0]+2]++
-			starts[f[1]+2]++
-			starts[f[2]+2]++
-		}
-	}
-	for v := 1; v < len(starts); v++ {
-		starts[v] += starts[v-1]
-	}
-	corners := hugepage.Make[Corner](int(starts[len(starts)-1]))
-	for i := range t.Faces {
-		if f := &t.Faces[i]; !f.IsCollapsed() {
-			for k, v := range f {
-				corners[starts[v+1]] = Corner(3*i + k)
-				starts[v+1]++
-			}
-		}
-	}
-	t.starts, t.corners = starts, corners
-}
-
-// spoke is a half-edge at a vertex: its far end, then the half-edge, then whether it runs towards the vertex.
-type spoke uint64
-
-func newSpoke(end mesh.VertexID, side Corner, inward spoke) spoke {
-	return spoke(end)<<32 | spoke(side)<<1 | inward
-}
-
-func (s spoke) side() Corner { return Corner(uint32(s) >> 1) }
-
-// linkSides links the edges whose lower vertex is in [lo, hi), and returns the irregular ones.
-func (t *Topology) linkSides(lo, hi int) (irregular []Corner) {
-	var spokes []spoke
-	for v := mesh.VertexID(lo); int(v) < hi; v++ {
-		spokes = spokes[:0]
-		for _, c := range t.Star(v) {
-			if end := t.To(c); end > v {
-				spokes = append(spokes, newSpoke(end, c, 0))
-			}
-			if end := t.From(c.Previous()); end > v {
-				spokes = append(spokes, newSpoke(end, c.Previous(), 1))
-			}
-		}
-		slices.Sort(spokes)
-		for first := 0; first < len(spokes); {
-			last := first
-			for ; last+1 < len(spokes) && spokes[last+1]>>32 == spokes[first]>>32; last++ {
-				t.ring[spokes[last].side()] = spokes[last+1].side()
-			}
-			t.ring[spokes[last].side()] = spokes[first].side()
-			if last != first+1 || (spokes[first]^spokes[last])&1 == 0 {
-				irregular = append(irregular, spokes[first].side())
-			}
-			first = last + 1
-		}
-	}
-	return irregular
-}
-
 // From returns the vertex at a corner.
-func (t *Topology) From(c Corner) mesh.VertexID { return t.Faces[c.Face()][c.Index()] }
+func (t *Topology) From(c Corner) mesh.VertexID { return t.from[c] }
 
 // To returns the vertex at which a half-edge ends.
 func (t *Topology) To(c Corner) mesh.VertexID { return t.From(c.Next()) }
@@ -185,8 +130,8 @@ func (t *Topology) Fan(v mesh.VertexID, fan []Corner) (corners []Corner, closed,
 		return fan, false, false
 	}
 	start := star[0]
-	for _, c := range star {
-		if t.ring[c] == c {
+	for i := 0; i < len(star) && len(t.Irregular) > 0; i++ {
+		if c := star[i]; t.ring[c] == c {
 			start = c
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -65,58 +64,16 @@ func (s *Search) Run(ctx context.Context) error {
 	if err != nil {
 		return context.Cause(ctx)
 	}
-	wedges := make([]wedgeCache, parallel.Workers())
+	sieves := make([]*exact.Sieve[spatial.Pair], parallel.Workers())
 	err = s.Tree.Pairs(ctx, spatial.PairOptions{Margin: s.Epsilon, SkipNeighbors: true}, func(worker int, pairs []spatial.Pair) {
-		s.tryPairs(worker, pairs, &wedges[worker])
-	})
-	return cmp.Or(context.Cause(ctx), err)
-}
-
-// wedgeCache holds the wedges of recent faces, by the low bits of their numbers. A long, slanted face comes up
-// many times in a row, and again soon after.
-type wedgeCache []cachedWedge
-
-type cachedWedge struct {
-	exact.Wedge
-	next mesh.FaceID // 1 + the face
-}
-
-// mostWedges fit in a core's cache.
-const mostWedges = 1 << 12
-
-func (s *Search) tryPairs(worker int, pairs []spatial.Pair, wedges *wedgeCache) {
-	m, reach := s.Topology.Mesh, s.Tree.Bounds().Reach()
-	if *wedges == nil {
-		*wedges = make(wedgeCache, min(mostWedges, 1<<bits.Len(uint(len(m.Faces)))))
-	}
-	cache, mask := *wedges, mesh.FaceID(len(*wedges)-1)
-	var p, q mesh.Triangle
-	for i, pair := range pairs {
-		a, b, w := &m.Faces[pair[0]], &m.Faces[pair[1]], &cache[pair[0]&mask]
-		if w.next != pair[0]+1 && i+1 < len(pairs) && pairs[i+1][0] == pair[0] {
-			p[0], p[1], p[2] = m.Vertices[a[0]], m.Vertices[a[1]], m.Vertices[a[2]]
-			w.Set(&p, s.Epsilon, reach)
-			w.next = pair[0] + 1
+		if sieves[worker] == nil {
+			sieves[worker] = exact.NewSieve[spatial.Pair](m, s.Epsilon, s.Tree.Bounds().Reach())
 		}
-		if w.next == pair[0]+1 && w.Excludes(&m.Vertices[b[0]], &m.Vertices[b[1]], &m.Vertices[b[2]]) {
-			continue
-		}
-		long := w.next == pair[0]+1
-		w = &cache[pair[1]&mask]
-		if long && w.next != pair[1]+1 {
-			q[0], q[1], q[2] = m.Vertices[b[0]], m.Vertices[b[1]], m.Vertices[b[2]]
-			w.Set(&q, s.Epsilon, reach)
-			w.next = pair[1] + 1
-		}
-		if w.next == pair[1]+1 && w.Excludes(&m.Vertices[a[0]], &m.Vertices[a[1]], &m.Vertices[a[2]]) {
-			continue
-		}
-		p[0], p[1], p[2] = m.Vertices[a[0]], m.Vertices[a[1]], m.Vertices[a[2]]
-		q[0], q[1], q[2] = m.Vertices[b[0]], m.Vertices[b[1]], m.Vertices[b[2]]
-		if !exact.ClearlyApart(&p, &q, s.Epsilon) {
+		for _, pair := range sieves[worker].Sift(pairs) {
 			s.report(worker, pair[0], pair[1])
 		}
-	}
+	})
+	return cmp.Or(context.Cause(ctx), err)
 }
 
 // CheckCrowding refuses, at once and with a value that works, an ε that brings a great many faces

@@ -2,5 +2,8 @@ package hugepage
 
 import "syscall"
 
-// adviseHuge is only a hint, so its failure is no error. Go aligns large objects to pages.
-func adviseHuge(memory []byte) { _ = syscall.Madvise(memory, syscall.MADV_HUGEPAGE) }
+// adviseHuge is only a hint, so its failure is no error. It covers whole huge pages, or both ends would be left out.
+func adviseHuge(start, size uintptr) {
+	lo, hi := start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1)
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, lo, hi-lo, syscall.MADV_HUGEPAGE)
+}

@@ -2,4 +2,4 @@
 
 package hugepage
 
-func adviseHuge([]byte) {}
+func adviseHuge(_, _ uintptr) {}

@@ -11,7 +11,7 @@ const hugePage = 2 << 20
 func Make[T any](n int) []T {
 	s := make([]T, n)
 	if size := n * int(unsafe.Sizeof(*new(T))); size >= hugePage {
-		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+		adviseHuge(uintptr(unsafe.Pointer(&s[0])), uintptr(size))
 	}
 	return s
 }

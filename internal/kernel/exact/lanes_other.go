@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package exact
+
+const hasLanes = false
+
+func (*lanes) apart() uint8 { return 0 }
