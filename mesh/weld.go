@@ -25,7 +25,7 @@ const (
 // numbers, also those that collapse. The result may be m, or share its colours.
 func (m *Mesh) Welded() *Mesh {
 	blocks := slices.Collect(slices.Chunk(m.Vertices, blockPoints))
-	ids, distinct := numberPoints(blocks, len(m.Vertices))
+	ids, distinct := numberPoints(blocks)
 	if distinct == len(m.Vertices) {
 		return m
 	}
@@ -62,7 +62,7 @@ func FromTriangles(ctx context.Context, count int, read func(first int, into []T
 	if err := cmp.Or(append(failures, err)...); err != nil {
 		return nil, err
 	}
-	ids, distinct := numberPoints(blocks, count/2)
+	ids, distinct := numberPoints(blocks)
 	m.Vertices = gatherPoints(store.points, blocks, ids, distinct)
 	parallel.Do(count, blockFaces, func(lo, hi int) {
 		id := ids[lo/blockFaces]
@@ -143,9 +143,8 @@ func hashPoint(p *Vec3) uint32 {
 // samePoint takes all NaNs as one point, or a file of them would pile up in one slot.
 func samePoint(a, b *Vec3) bool { return *a == *b || !a.IsFinite() && !b.IsFinite() }
 
-// numberPoints numbers the distinct points in the order in which they first appear. expected is a
-// guess at how many there are.
-func numberPoints(blocks [][]Vec3, expected int) (ids [][]VertexID, distinct int) {
+// numberPoints numbers the distinct points in the order in which they first appear.
+func numberPoints(blocks [][]Vec3) (ids [][]VertexID, distinct int) {
 	hashes, ids := alike[uint32](blocks), alike[VertexID](blocks)
 	parallel.Do(len(blocks), 1, func(b, _ int) {
 		for i := range blocks[b] {
@@ -153,7 +152,7 @@ func numberPoints(blocks [][]Vec3, expected int) (ids [][]VertexID, distinct int
 		}
 	})
 	shards := min(parallel.Workers(), len(blocks))
-	parallel.Do(shards, 1, func(shard, _ int) { linkRepeats(blocks, hashes, ids, shard, shards, expected/shards) })
+	parallel.Do(shards, 1, func(shard, _ int) { linkRepeats(blocks, hashes, ids, shard, shards) })
 	for _, block := range ids {
 		for i, link := range block {
 			if link == 0 {
@@ -200,10 +199,41 @@ func resized(slots []slot, entries int) []slot {
 	return out
 }
 
+// inShard is 1 or 0, as a branch on it could not be foreseen.
+func inShard(hash uint32, shard, shards int) uint64 {
+	return ((uint64(hash)*uint64(shards)>>32 ^ uint64(shard)) - 1) >> 63
+}
+
+// hashSet has, for the low bits of a hash, whether they were seen, and whether again.
+type hashSet []struct{ seen, again uint64 }
+
+func (s hashSet) bit(hash uint32) uint64 { return s[int(hash/64)&(len(s)-1)].again >> (hash % 64) & 1 }
+
+// repeatedHashes finds the hashes of one shard that may come more than once, and about how many points have them.
+// Most points come once, and then need no place in a table.
+func repeatedHashes(hashes [][]uint32, shard, shards int) (set hashSet, points int) {
+	for _, block := range hashes {
+		points += len(block)
+	}
+	const pointsPerWord = 8 // at most one point in eight is then taken for a repeat by chance
+	set, points = make(hashSet, 1<<bits.Len(uint(points/shards/pointsPerWord))), 0
+	for _, block := range hashes {
+		for _, hash := range block {
+			word, bit := &set[int(hash/64)&(len(set)-1)], inShard(hash, shard, shards)<<(hash%64)
+			word.again |= word.seen & bit
+			word.seen |= bit
+		}
+	}
+	for _, word := range set {
+		points += bits.OnesCount64(word.again)
+	}
+	return set, 2 * points
+}
+
 // linkRepeats sets the link of each repeated point in one shard of the hash values to 1 + the place
 // where that point first appears.
-func linkRepeats(blocks [][]Vec3, hashes [][]uint32, links [][]VertexID, shard, shards, expected int) {
-	inShard := func(hash uint32) bool { return int(uint64(hash)*uint64(shards)>>32) == shard }
+func linkRepeats(blocks [][]Vec3, hashes [][]uint32, links [][]VertexID, shard, shards int) {
+	suspects, expected := repeatedHashes(hashes, shard, shards)
 	var slots []slot
 	var mask uint32
 	used := 0
@@ -218,9 +248,7 @@ func linkRepeats(blocks [][]Vec3, hashes [][]uint32, links [][]VertexID, shard, 
 			n := 0
 			for ; n < len(batch) && next < len(block); next++ {
 				batch[n] = int32(next)
-				if inShard(block[next]) {
-					n++
-				}
+				n += int(inShard(block[next], shard, shards) & suspects.bit(block[next]))
 			}
 			// Loops without branches fetch a whole batch's slots, then their points, from memory at once.
 			var likely [len(batch)]VertexID

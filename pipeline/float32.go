@@ -145,6 +145,7 @@ func (f fitter) fit(ctx context.Context, object meshio.Object, transforms []mesh
 			object.Name, words.Length(stretch*mesh.Float32.Step(bounds.Reach())))
 		return object, false, nil
 	}
+	f.tell("round", 1)
 	// Gaps that are wider than rounding can close prove both forms valid at once.
 	room := epsilon
 	if !judged {

@@ -53,7 +53,7 @@ func (j *job) added(minLengths float64) float64 {
 // clearForMove is clear, and then harden. If that takes the surface past the user's limit, it does without.
 func (j *job) clearForMove() error {
 	plain := *j
-	plain.counts, plain.bedStep = maps.Clone(j.counts), 0
+	plain.counts, plain.bedStep, plain.known = maps.Clone(j.counts), 0, nil
 	if err := j.clear(); err != nil || j.bedStep == 0 {
 		return err
 	}

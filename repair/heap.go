@@ -15,7 +15,11 @@ import (
 // uniteHeap unites sound shells that lie many deep as a boolean does, neighbours first. To cut them all
 // against each other can take n³ points, nearly all of them buried.
 func (j *job) uniteHeap() error {
-	s := newShells(j.topology())
+	t := j.topology()
+	if t.Patches().Count <= boolean.FewSolids {
+		return nil
+	}
+	s := newShells(t)
 	// A cavity counts against all the shells round it, so it must meet them together.
 	if s.Count <= boolean.FewSolids || slices.ContainsFunc(s.volumes, func(v float64) bool { return v < 0 }) {
 		return nil

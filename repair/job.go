@@ -49,6 +49,9 @@ type job struct {
 	hardened *mesh.Mesh
 }
 
+// leanFaces is the size of mesh past which the faces outnumber the steps of all rays, unless it must be judged.
+const leanFaces = 200_000
+
 // run takes a mesh through some steps. The steps replace j.mesh, and never write to it.
 func run(ctx context.Context, m *mesh.Mesh, opts Options, steps ...func(*job) error) (*Result, error) {
 	m = cmp.Or(m, &mesh.Mesh{})
@@ -64,6 +67,9 @@ func run(ctx context.Context, m *mesh.Mesh, opts Options, steps ...func(*job) er
 	j.minLength = geom.MinLength(opts.Epsilon, opts.Precision, j.reach)
 	j.mesh = (&mesh.Mesh{Vertices: m.Vertices, Faces: m.Faces, Colors: m.Colors}).Compacted().Welded()
 	j.input, j.walls = look.NewScene(j.mesh, j.hair()), &mesh.Mesh{}
+	if len(m.Faces) > leanFaces {
+		j.input = look.NewLeanScene(j.mesh, j.hair())
+	}
 	j.counts[DroppedLoose] = len(m.Lines) + len(m.Points)
 	j.result = Result{Epsilon: opts.Epsilon, FacesBefore: len(m.Faces), VolumeBefore: m.Volume()}
 	for _, step := range steps {

@@ -12,6 +12,7 @@ import (
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/repair/internal/holefill"
 	"github.com/meshcheck/meshcheck/repair/internal/interior"
+	"github.com/meshcheck/meshcheck/repair/internal/look"
 )
 
 // The most of a region's surface that may be patches, unless the options say. Past it the region is a sheet.
@@ -41,6 +42,9 @@ func (j *job) patchCost() float64 {
 // holes whose patches bound it.
 func (j *job) judge(c *closure) ([]holefill.HoleID, error) {
 	j.judged = true
+	if j.result.FacesBefore > leanFaces {
+		j.input = look.NewScene(j.input.Mesh, j.hair())
+	}
 	in, firstPatch := j.candidates(c)
 	found, err := interior.Find(j.ctx, in, j.input)
 	if errors.Is(err, proximity.ErrCrowded) {

@@ -23,7 +23,7 @@ import (
 func Mesh(ctx context.Context, m *mesh.Mesh, opts Options) (*Result, error) {
 	return run(ctx, m, opts, (*job).refuseCoarseEpsilon, (*job).expectMove, (*job).tidy, func(j *job) error {
 		again := *j
-		again.counts, again.mustJudge = maps.Clone(j.counts), true
+		again.counts, again.mustJudge, again.known = maps.Clone(j.counts), true, nil
 		err := j.solidify()
 		// A closed surface can still have sheets, whose two sides lie on each other. Small ones are where
 		// an exporter has folded a flat face over the edge of a hole, and are better gone.

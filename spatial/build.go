@@ -14,6 +14,9 @@ import (
 type TreeOptions struct {
 	// Skip is true for each face to leave out. Faces past its end are kept.
 	Skip []bool
+	// Lean makes a tree of a third the size, which works out the boxes of faces whenever it needs them.
+	// Its queries give the same answers more slowly, and it cannot list Pairs.
+	Lean bool
 }
 
 // NewTree packs the faces of m into a tree; nil counts as the empty mesh. Nodes are split where Morton
@@ -30,22 +33,26 @@ func NewTree(m *mesh.Mesh, opts TreeOptions) *Tree {
 	sortByMorton(m, keys)
 	b := builder{Tree: t, keys: keys}
 	tops := b.planTree()
-	t.nodes, t.info = hugepage.Make[node](len(b.plans)), make([]nodeInfo, len(b.plans))
+	stored := len(b.plans)
+	if opts.Lean {
+		stored = b.leaveOutLeaves()
+	}
+	t.nodes, t.info = hugepage.Make[node](stored), make([]nodeInfo, len(b.plans))
 	// Each part is filled from its leaves up while it is in the cache, and the top of the tree last.
 	b.tops, t.oriented = make([]entry, tops), make([][]orientedBox, tops)
 	parallel.Do(tops, 1, func(id, _ int) {
 		if p := b.plans[id]; p.children == 0 || int(p.firstChild) >= tops {
-			b.tops[id] = b.fill(nodeID(id), nodeID(id))
+			b.tops[id] = b.fill(nodeID(id), nodeID(id), &node{})
 		}
 	})
 	for id := nodeID(tops - 1); id >= 0; id-- {
 		if t.info[id].count == 0 {
-			b.tops[id] = b.fill(id, id)
+			b.tops[id] = b.fill(id, id, &node{})
 		}
 	}
 	t.hasOriented = slices.ContainsFunc(t.oriented, func(boxes []orientedBox) bool { return len(boxes) > 0 })
 	if len(keys) > 0 {
-		root := t.nodeBox(0)
+		root := b.tops[0].widened()
 		t.bounds = mesh.Box{Min: root.Min.Add(t.origin), Max: root.Max.Add(t.origin)}
 	}
 	return t
@@ -118,6 +125,19 @@ func (b *builder) planTree() int {
 	return len(parts)
 }
 
+// leaveOutLeaves makes the tree lean, and returns the number of nodes that it stores.
+func (b *builder) leaveOutLeaves() (stored int) {
+	b.lean = &leanIndex{keys: b.keys, place: make([]int32, len(b.plans))}
+	for id, p := range b.plans {
+		b.lean.place[id] = p.lo
+		if p.children > 0 {
+			b.lean.place[id] = int32(stored)
+			stored++
+		}
+	}
+	return stored
+}
+
 // divide plans the nodes below root until none has more than most faces.
 func divide(m *mesh.Mesh, keys []key, root plan, most int32) []plan {
 	plans := append(make([]plan, 0, 3*(root.hi-root.lo)/(2*most)+2), root)
@@ -177,11 +197,12 @@ func appendLeaves(plans []plan, m *mesh.Mesh, keys []key, run plan) []plan {
 }
 
 // fill writes a node, and those below it that are not in the top, and returns its own entry.
-func (b *builder) fill(id, part nodeID) entry {
-	p, n := b.plans[id], &b.nodes[id]
-	count := int(p.children)
-	if count == 0 {
-		count = int(p.hi - p.lo)
+func (b *builder) fill(id, part nodeID, scratch *node) entry {
+	p := b.plans[id]
+	count := int(cmp.Or(p.children, p.hi-p.lo))
+	b.info[id] = nodeInfo{count: uint8(count), leaf: p.children == 0}
+	n := b.node(id, scratch)
+	if p.children == 0 && b.lean == nil {
 		b.fillLeaf(n, b.keys[p.lo:p.hi])
 	}
 	for i := range int(p.children) {
@@ -190,14 +211,13 @@ func (b *builder) fill(id, part nodeID) entry {
 		if int(child) < len(b.tops) {
 			e = b.tops[child]
 		} else {
-			e = b.fill(child, part)
+			e = b.fill(child, part, scratch)
 		}
 		for k := range 3 {
 			n.lo[k][i], n.hi[k][i], n.shared[k][i] = e.lo[k], e.hi[k], e.shared[k]
 		}
 		n.below[i] = int32(child)
 	}
-	b.info[id] = nodeInfo{count: uint8(count), leaf: p.children == 0}
 	own := entry{box32: n.bounds(count)}
 	for k := range 3 {
 		own.shared[k] = mesh.VertexID(-id)
@@ -206,7 +226,7 @@ func (b *builder) fill(id, part nodeID) entry {
 		}
 	}
 	if id > 0 {
-		b.orient(id, part, &own.box32)
+		b.orient(id, part, n, &own.box32)
 	}
 	return own
 }
@@ -237,9 +257,7 @@ func (n *node) allHave(v mesh.VertexID, count int) bool {
 	return true
 }
 
-// nodeBox returns the box round a node's entries, about the tree's origin.
-func (t *Tree) nodeBox(id nodeID) mesh.Box {
-	b := t.nodes[id].bounds(int(t.info[id].count))
+func (b box32) widened() mesh.Box {
 	return mesh.Box{
 		Min: mesh.V(float64(b.lo[0]), float64(b.lo[1]), float64(b.lo[2])),
 		Max: mesh.V(float64(b.hi[0]), float64(b.hi[1]), float64(b.hi[2])),

@@ -23,8 +23,8 @@ const worthwhile = 0.7
 func halfSurface(x, y, z float32) float32 { return x*y + y*z + z*x }
 
 // orient gives a node an oriented box if its entries crowd its own box, and one fits them better.
-func (b *builder) orient(id, part nodeID, own *box32) {
-	n, covered := &b.nodes[id], float32(0)
+func (b *builder) orient(id, part nodeID, n *node, own *box32) {
+	covered := float32(0)
 	for i := range min(int(b.info[id].count), fanOut) {
 		covered += halfSurface(n.hi[0][i]-n.lo[0][i], n.hi[1][i]-n.lo[1][i], n.hi[2][i]-n.lo[2][i])
 	}
@@ -76,7 +76,7 @@ func (t *Tree) orientedApart(a, b nodeID, margin float64) bool {
 		if info := t.info[id]; info.oriented > 0 {
 			return &t.oriented[info.part][info.oriented-1]
 		}
-		box := t.nodeBox(id)
+		box := t.nodes[id].bounds(int(t.info[id].count)).widened()
 		plain = orientedBox{worldAxes, box.Center(), box.Size().Scale(0.5 + 0x1p-20)}
 		return &plain
 	}

@@ -32,6 +32,9 @@ func (t *Tree) Pairs(ctx context.Context, opts PairOptions, visit func(worker in
 	if visit == nil {
 		return errors.New("there is no function to visit the pairs")
 	}
+	if t.lean != nil {
+		return errors.New("a lean tree cannot list pairs")
+	}
 	base := joiner{Tree: t, PairOptions: opts, ctx: ctx, margin32: roundUp(opts.Margin), visit: visit}
 	tasks := base.tasks()
 	joiners := make([]*joiner, parallel.Workers())

@@ -13,18 +13,18 @@ import (
 func (t *Tree) Search(box mesh.Box) iter.Seq[mesh.FaceID] {
 	return func(yield func(mesh.FaceID) bool) {
 		query := t.narrow(box)
-		t.search(0, &query, yield)
+		t.search(0, &query, &node{}, yield)
 	}
 }
 
-func (t *Tree) search(id nodeID, q *box32, yield func(mesh.FaceID) bool) bool {
-	n, info := &t.nodes[id], t.info[id]
+func (t *Tree) search(id nodeID, q *box32, scratch *node, yield func(mesh.FaceID) bool) bool {
+	n, info := t.node(id, scratch), t.info[id]
 	for i := range min(int(info.count), fanOut) {
 		if bit(n.lo[0][i] <= q.hi[0])&bit(q.lo[0] <= n.hi[0][i])&bit(n.lo[1][i] <= q.hi[1])&
 			bit(q.lo[1] <= n.hi[1][i])&bit(n.lo[2][i] <= q.hi[2])&bit(q.lo[2] <= n.hi[2][i]) == 0 {
 			continue
 		}
-		if info.leaf && !yield(mesh.FaceID(n.below[i])) || !info.leaf && !t.search(nodeID(n.below[i]), q, yield) {
+		if info.leaf && !yield(mesh.FaceID(n.below[i])) || !info.leaf && !t.search(nodeID(n.below[i]), q, scratch, yield) {
 			return false
 		}
 	}
@@ -71,6 +71,7 @@ type walk struct {
 	from, local mesh.Vec3 // local is about the tree's origin
 	limit       float64   // along a ray a distance, and otherwise its square
 	best        Hit
+	scratch     node
 
 	// A flag tells the two queries apart, as closures would allocate.
 	isRay                   bool
@@ -79,7 +80,7 @@ type walk struct {
 }
 
 func (w *walk) down(id nodeID) {
-	n, info := &w.nodes[id], w.info[id]
+	n, info := w.node(id, &w.scratch), w.info[id]
 	// Positive floats sort as their bits do. The lowest bits make way for the entry's number.
 	keys := [fanOut]uint64{tried, tried, tried, tried, tried, tried, tried, tried}
 	for i := range min(int(info.count), fanOut) {

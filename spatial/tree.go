@@ -21,6 +21,31 @@ type Tree struct {
 	info        []nodeInfo
 	oriented    [][]orientedBox // for each part of the tree that is built on its own
 	hasOriented bool
+	lean        *leanIndex
+}
+
+// leanIndex stands in for the leaves of a lean tree.
+type leanIndex struct {
+	keys []key
+	// place has, for a leaf, where its faces start in keys, and for any other node where it is in Tree.nodes.
+	place []int32
+}
+
+// node returns a node, which is made in scratch if it is not stored.
+func (t *Tree) node(id nodeID, scratch *node) *node {
+	if t.lean == nil {
+		return &t.nodes[id]
+	}
+	return t.leanNode(id, scratch)
+}
+
+func (t *Tree) leanNode(id nodeID, scratch *node) *node {
+	at, info := t.lean.place[id], t.info[id]
+	if !info.leaf {
+		return &t.nodes[at]
+	}
+	t.fillLeaf(scratch, t.lean.keys[at:][:info.count])
+	return scratch
 }
 
 type nodeID int32

@@ -2,6 +2,7 @@ package spatial
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -146,6 +147,27 @@ func TestVectorCodeEqualsPortable(t *testing.T) {
 		a, b, margin, among := &pair[0], &pair[1], float32(r.IntN(3))/2, grid(r.Uint64())
 		if overlaps(a, b, margin) != overlapsPortable(a, b, margin) || sharing(a, b, among) != sharingPortable(a, b, among) {
 			t.Fatalf("they differ on %v and %v", a, b)
+		}
+	}
+}
+
+func TestLeanTreeAnswersAlike(t *testing.T) {
+	for name, m := range samples() {
+		full, lean, r := NewTree(m, TreeOptions{}), NewTree(m, TreeOptions{Lean: true}), shape.Seeded(1)
+		for range 100 {
+			p := full.Bounds().Center().Add(shape.Turn(r).X.Scale(r.Float64() * full.Bounds().Size().Length() / 2))
+			direction, box := shape.Turn(r).X, mesh.BoxOf(p).Grow(3*r.Float64())
+			answers := func(tree *Tree) string {
+				nearest, _ := tree.Nearest(p, math.Inf(1))
+				first, _ := tree.Cast(p, direction, math.Inf(1), nil)
+				return fmt.Sprint(tree.Bounds(), nearest, first, tree.Winding(p), slices.Collect(tree.Search(box)))
+			}
+			if got, want := answers(lean), answers(full); got != want {
+				t.Fatalf("%s at %v: got %s, want %s", name, p, got, want)
+			}
+		}
+		if lean.Pairs(t.Context(), PairOptions{}, func(int, []Pair) {}) == nil {
+			t.Errorf("%s: a lean tree lists pairs", name)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -176,10 +177,10 @@ func (p *program) follow(ctx context.Context, op operation, out pipeline.Output,
 		}
 	}()
 	return op.run(ctx, each(names, source), out, func(status pipeline.Status) {
+		collectSooner(status, bar.status.Load())
 		switch status.Stage {
 		case pipeline.StageRead:
 			release()
-			collectSooner(status.Faces)
 			if slices.Contains(names, report.StandardStream) {
 				return // whatever feeds the pipe may be using the terminal
 			}
@@ -198,11 +199,16 @@ func (p *program) follow(ctx context.Context, op operation, out pipeline.Output,
 	})
 }
 
-// collectSooner lowers the peak of memory. That costs little, as a large mesh is a few arrays without pointers.
-func collectSooner(faces int) {
+// collectSooner lowers the peak of memory: each stage can then use what the one before has left behind. That costs
+// little, as a large mesh is a few arrays without pointers.
+func collectSooner(status pipeline.Status, before *pipeline.Status) {
 	const largeMesh, percent = 500_000, 40
-	if faces > largeMesh && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(percent)
+	if status.Faces <= largeMesh || os.Getenv("GOGC") != "" {
+		return
+	}
+	debug.SetGCPercent(percent)
+	if before != nil && before.Stage != status.Stage {
+		runtime.GC()
 	}
 }
 

@@ -3,12 +3,13 @@ package threemf
 import (
 	"archive/zip"
 	"cmp"
-	"compress/flate"
 	"encoding/xml"
 	"fmt"
 	"io"
 	"strings"
 	"time"
+
+	"github.com/klauspost/compress/flate"
 
 	"github.com/meshcheck/meshcheck/meshio/internal/codec"
 	"github.com/meshcheck/meshcheck/meshio/internal/xmlscan"

@@ -2,6 +2,7 @@ package threemf
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/meshio/internal/codec"
@@ -19,6 +20,7 @@ func (p *partParser) mesh(object *resource) error {
 		case "vertices":
 			return p.ChildrenLike("vertex", func(t *xmlscan.Tag) error { return p.vertex(t, object) })
 		case "triangles":
+			m.Faces = slices.Grow(m.Faces, 2*len(m.Vertices)+len(m.Vertices)/64) // a closed surface has twice as many, and more if it has handles
 			return p.ChildrenLike("triangle", func(t *xmlscan.Tag) error { return p.triangle(t, object) })
 		case "beamlattice":
 			p.model.Warn(codec.WarnIgnoredData, "ignored a beam lattice: that 3MF extension is not supported")
@@ -49,9 +51,17 @@ func (p *partParser) vertex(t *xmlscan.Tag, object *resource) error {
 	if err := cmp.Or(p.numbers(t, "x", xyz[:1]), p.numbers(t, "y", xyz[1:2]), p.numbers(t, "z", xyz[2:])); err != nil {
 		return err
 	}
-	object.mesh.Vertices = append(object.mesh.Vertices, mesh.V(xyz[0], xyz[1], xyz[2]))
+	object.mesh.Vertices = append(roomy(object.mesh.Vertices), mesh.V(xyz[0], xyz[1], xyz[2]))
 	p.vertices++
 	return p.checkSize()
+}
+
+// roomy doubles a list that is full. Append would grow a long one in small steps, and leave four times its size as garbage.
+func roomy[T any](list []T) []T {
+	if len(list) < cap(list) {
+		return list
+	}
+	return append(make([]T, 0, 2*len(list)+1), list...)
 }
 
 func (p *partParser) checkSize() error {
@@ -86,7 +96,7 @@ func (p *partParser) triangle(t *xmlscan.Tag, object *resource) error {
 		}
 		p.noteMarkup(t, object)
 	}
-	m.Faces = append(m.Faces, f)
+	m.Faces = append(roomy(m.Faces), f)
 	p.faces++
 	return p.checkSize()
 }

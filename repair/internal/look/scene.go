@@ -25,8 +25,15 @@ type Scene struct {
 }
 
 // NewScene takes faces that are less than hair apart for one layer.
-func NewScene(m *mesh.Mesh, hair float64) *Scene {
-	return &Scene{m, sync.OnceValue(func() *spatial.Tree { return spatial.NewTree(m, spatial.TreeOptions{}) }), hair}
+func NewScene(m *mesh.Mesh, hair float64) *Scene { return newScene(m, hair, spatial.TreeOptions{}) }
+
+// NewLeanScene is NewScene for a mesh that gets few rays for its size. It takes less memory.
+func NewLeanScene(m *mesh.Mesh, hair float64) *Scene {
+	return newScene(m, hair, spatial.TreeOptions{Lean: true})
+}
+
+func newScene(m *mesh.Mesh, hair float64, opts spatial.TreeOptions) *Scene {
+	return &Scene{m, sync.OnceValue(func() *spatial.Tree { return spatial.NewTree(m, opts) }), hair}
 }
 
 // Facing is what a ray meets first.
