@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/meshcheck/meshcheck/internal/kernel/closest"
 	"github.com/meshcheck/meshcheck/internal/kernel/exact"
 	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/sys/parallel"
@@ -37,6 +36,8 @@ type wallGauge struct {
 	// A face thinner than sliver has no direction to trust.
 	sliver   float64
 	overlaps bool
+	// notches has the depth of the notch at each suspect face.
+	notches []notch
 }
 
 // spot is the thinnest place found behind a face.
@@ -52,6 +53,9 @@ type probe struct {
 	spot
 	triangle mesh.Triangle
 	normal   mesh.Vec3
+	// obstacles has the last faces that kept a ball from fitting a neck.
+	obstacles     [4]mesh.Triangle
+	obstacleCount int
 }
 
 func (c *checker) checkWalls(ctx context.Context) error {
@@ -65,6 +69,12 @@ func (c *checker) checkWalls(ctx context.Context) error {
 		return err
 	}
 	const grain = 64
+	g.notches = make([]notch, len(g.Faces))
+	parallel.Do(len(suspects), grain, func(lo, hi int) {
+		for _, id := range suspects[lo:hi] {
+			g.notches[id] = g.notchAt(id)
+		}
+	})
 	spots, err := parallel.Gather(ctx, len(suspects), grain, func(_, lo, hi int) (found []spot) {
 		for i := lo; i < hi && ctx.Err() == nil; i++ {
 			if s := g.behind(suspects[i]); s.thickness < g.limit {
@@ -174,20 +184,6 @@ func (p *probe) wedged(from mesh.Vec3, depth float64) float64 {
 	return math.Inf(1)
 }
 
-// isAtNotch reports whether a neighbour rises steeply in front of the face.
-func (p *probe) isAtNotch() bool {
-	const samples = 16 // bounds the work at the hub of a fan
-	for k, v := range p.Faces[p.face] {
-		star := p.Star(v)
-		for i := 0; i < len(star); i += 1 + len(star)/samples {
-			if spoke := p.Vertices[p.To(star[i])].Sub(p.triangle[k]); spoke.Dot(p.normal) > sinTaper*spoke.Length() {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 func (p *probe) compare(id mesh.FaceID) {
 	other := p.Triangle(id)
 	normal := other.Normal()
@@ -202,7 +198,7 @@ func (p *probe) compare(id mesh.FaceID) {
 		return
 	}
 	own := p.Faces[p.face]
-	if !slices.ContainsFunc(p.Faces[id][:], own.Has) && !exact.ClearlyApart(&p.triangle, &other, p.thickness) {
+	if p.mayPinch(id, normal) && !slices.ContainsFunc(p.Faces[id][:], own.Has) && !exact.ClearlyApart(&p.triangle, &other, p.thickness) {
 		p.compareNeck(id, &other)
 	}
 }
@@ -255,18 +251,4 @@ func (p *probe) compareParallel(id mesh.FaceID, other *mesh.Triangle) bool {
 		p.offer(thickness, from, to, id)
 	}
 	return true
-}
-
-// compareNeck finds walls between edges or corners, as under a groove: the ball across the shortest way
-// between the two faces lies in the solid, so they pinch it from opposite sides.
-func (p *probe) compareNeck(id mesh.FaceID, other *mesh.Triangle) {
-	gap := closest.Triangles(&p.triangle, other)
-	width, middle := gap.Length(), gap.From.Lerp(gap.To, 0.5)
-	if width <= max(p.noise, p.sliver) || width >= p.thickness {
-		return
-	}
-	const nearlyHalf = 0.499 // leaves out the two faces themselves
-	if _, crowded := p.tree.Nearest(middle, nearlyHalf*width); !crowded && p.tree.Winding(middle) > 0 {
-		p.offer(width, gap.From, gap.To, id)
-	}
 }

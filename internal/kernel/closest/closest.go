@@ -2,7 +2,11 @@
 // up to a few roundings, however degenerate the shape; it may miss being the very nearest.
 package closest
 
-import "github.com/meshcheck/meshcheck/mesh"
+import (
+	"math"
+
+	"github.com/meshcheck/meshcheck/mesh"
+)
 
 // Gap is the shortest way between two shapes.
 type Gap struct {
@@ -46,7 +50,32 @@ func PointTriangle(p mesh.Vec3, t *mesh.Triangle) Gap {
 	if n2 > 0 && s >= 0 && u >= 0 && s+u <= n2 {
 		return Gap{p, t[0].Add(ab.Scale(s / n2)).Add(ac.Scale(u / n2)), n}
 	}
-	return PointSegment(p, t[0], t[1]).shorter(PointSegment(p, t[1], t[2])).shorter(PointSegment(p, t[2], t[0]))
+	// Only the nearest side is worth a whole Gap.
+	from, to, least := 0, 1, offSegment(ap, ab)
+	if off := offSegment(p.Sub(t[1]), t[2].Sub(t[1])); off < least {
+		from, to, least = 1, 2, off
+	}
+	if offSegment(ap, ac) < least {
+		from, to = 2, 0
+	}
+	return PointSegment(p, t[from], t[to])
+}
+
+// offSegment is the squared distance from p to the segment between the origin and d.
+func offSegment(p, d mesh.Vec3) float64 {
+	off := p.Sub(d.Scale(share(p.Dot(d), d.Dot(d))))
+	return off.Dot(off)
+}
+
+// share is part / whole, kept between 0 and 1.
+func share(part, whole float64) float64 {
+	switch {
+	case part <= 0:
+		return 0
+	case part >= whole:
+		return 1
+	}
+	return part / whole
 }
 
 // Segments returns the gap from the segment ab to the segment cd.
@@ -61,14 +90,33 @@ func Segments(a, b, c, d mesh.Vec3) Gap {
 	return fromEnds.shorter(PointSegment(c, a, b).shorter(PointSegment(d, a, b)).reversed())
 }
 
-// Triangles returns the gap from a to b, which must not cross.
+// Triangles returns the gap from a to b, which must not cross. Like Larsen and others, "Fast proximity queries with
+// swept sphere volumes" (1999), it stops at two edges whose gap is seen to part the triangles.
 func Triangles(a, b *mesh.Triangle) Gap {
-	gap := PointTriangle(a[0], b)
+	bestI, bestK, least := 0, 0, math.Inf(1)
+	between := func(i, k int) Gap { return Segments(a[i], a[(i+1)%3], b[k], b[(k+1)%3]) }
+	for i := range 3 {
+		u := a[(i+1)%3].Sub(a[i])
+		for k := range 3 {
+			v, w := b[(k+1)%3].Sub(b[k]), b[k].Sub(a[i])
+			n, uu, uv := u.Cross(v), u.Dot(u), u.Dot(v)
+			// The nearest point of one line, then of the other segment to that, then of the first to that.
+			t := share(share(w.Cross(v).Dot(n), n.Dot(n))*uv-w.Dot(v), v.Dot(v))
+			to := w.Add(v.Scale(t))
+			from := u.Scale(share(to.Dot(u), uu))
+			way := to.Sub(from)
+			if !(way.Dot(way) < least) {
+				continue
+			}
+			bestI, bestK, least = i, k, way.Dot(way)
+			if a[(i+2)%3].Sub(a[i]).Sub(from).Dot(way) <= 0 && b[(k+2)%3].Sub(a[i]).Sub(to).Dot(way) >= 0 {
+				return between(i, k)
+			}
+		}
+	}
+	gap := between(bestI, bestK)
 	for i := range 3 {
 		gap = gap.shorter(PointTriangle(a[i], b)).shorter(PointTriangle(b[i], a).reversed())
-		for k := range 3 {
-			gap = gap.shorter(Segments(a[i], a[(i+1)%3], b[k], b[(k+1)%3]))
-		}
 	}
 	return gap
 }
