@@ -1,10 +1,13 @@
 package offset
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/meshcheck/meshcheck/internal/kernel/closest"
 	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/operand"
 	"github.com/meshcheck/meshcheck/internal/search/hausdorff"
@@ -25,6 +28,8 @@ const (
 	giveUpRatio = 4
 	// detailRatio is the distance over the largest detail that remeshing may take away, whatever the tolerance.
 	detailRatio = 256
+	// Leaks are plugged mostPlugs times, with up to mostCapsules each. More is a fault of another kind.
+	mostPlugs, mostCapsules = 2, 200
 )
 
 // exact sets the result to the union of the input and its layers, or to what they leave of it.
@@ -57,7 +62,42 @@ func (j *job) exact(in operand.Operand, l *layers) error {
 	if err := j.convert(surface); err != nil {
 		return err
 	}
-	return j.verify(in)
+	err = j.verify(in)
+	if leak, leaks := errors.AsType[*leakError](err); leaks && l.plugged < mostPlugs {
+		plugged, err := j.newLayers(operand.Operand{Solid: l.input.Solid, Skin: mesh.Join(l.input.Skin, leak.edges).Welded()}, l.Creased)
+		if err != nil {
+			return err
+		}
+		plugged.plugged = l.plugged + 1
+		return j.exact(in, plugged)
+	}
+	return err
+}
+
+// leakError says that the layers have left a chink, through which the result comes too near some edges of the input.
+// That happens at a needle or a hairline crack, whose normals are noise. A capsule round each edge needs no normals.
+type leakError struct {
+	error
+	edges *mesh.Mesh
+}
+
+func (e *leakError) Unwrap() error { return e.error }
+
+// edgesNear returns, as lines, the edges that are nearest to those strays that are too near.
+func edgesNear(strays []hausdorff.Sample, input *mesh.Mesh, tree *spatial.Tree, limit float64) *mesh.Mesh {
+	var lines []mesh.Edge
+	for _, s := range strays {
+		if hit, found := tree.Nearest(s.At, limit); found {
+			f := input.Faces[hit.Face]
+			gap := func(e mesh.Edge) float64 {
+				return closest.PointSegment(s.At, input.Vertices[e[0]], input.Vertices[e[1]]).Length()
+			}
+			e := slices.MinFunc([]mesh.Edge{{f[0], f[1]}, {f[1], f[2]}, {f[2], f[0]}}, func(a, b mesh.Edge) int { return cmp.Compare(gap(a), gap(b)) })
+			lines = append(lines, mesh.Edge{min(e[0], e[1]), max(e[0], e[1])})
+		}
+	}
+	slices.SortFunc(lines, func(a, b mesh.Edge) int { return slices.Compare(a[:], b[:]) })
+	return (&mesh.Mesh{Vertices: input.Vertices, Lines: slices.Compact(lines)}).Compacted()
 }
 
 // untied plans the layers again, a little out of true. The faces round a perfectly regular hole all meet in one
@@ -129,7 +169,8 @@ func (j *job) verify(in operand.Operand) error {
 		littleOut = 1.5 // times the tolerance; more is a wrong shape, not errors that add up
 		rounds    = 2   // converting the moved surface can put other spots out
 	)
-	tree, tolerance := spatial.NewTree(mesh.Join(in.Solid, geom.Simplices(in.Skin)), spatial.TreeOptions{}), j.result.Tolerance
+	input := mesh.Join(in.Solid, geom.Simplices(in.Skin))
+	tree, tolerance := spatial.NewTree(input, spatial.TreeOptions{}), j.result.Tolerance
 	miss := func(s hausdorff.Sample) float64 {
 		hit, _ := tree.Nearest(s.At, math.Inf(1))
 		if j.sharp { // mitres stand off by design, so it can only be too near
@@ -146,7 +187,11 @@ func (j *job) verify(in operand.Operand) error {
 			return err
 		}
 		if round == rounds || deviation > littleOut*tolerance {
-			return fmt.Errorf("%w: the offset strays %.3g from the true surface, past the tolerance of %g", repair.ErrNoResult, deviation, tolerance)
+			err = fmt.Errorf("%w: the offset strays %.3g from the true surface, past the tolerance of %.3g", repair.ErrNoResult, deviation, tolerance)
+			if edges := edgesNear(strays, input, tree, math.Abs(j.distance)-tolerance); !j.sharp && !edges.IsEmpty() && len(edges.Lines) <= mostCapsules {
+				return &leakError{err, edges}
+			}
+			return err
 		}
 		m := j.result.Mesh.Clone()
 		for _, s := range strays {

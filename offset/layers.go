@@ -32,6 +32,8 @@ type layers struct {
 	// core is all that is swept, as faces. wires is the lines and points of the input's skin.
 	core  *mesh.Mesh
 	wires []mesh.Face
+	// plugged counts the times that lines were added to the skin to stop a leak.
+	plugged int
 }
 
 func (j *job) newLayers(in operand.Operand, creased bool) (*layers, error) {
@@ -77,6 +79,19 @@ func (l *layers) size() sweep.Size {
 		total.Faces, total.Seams, total.Burrs = total.Faces+size.Faces, total.Seams+size.Seams, total.Burrs+size.Burrs
 	}
 	return total
+}
+
+// buriedFaces estimates how many faces move into the layers of others.
+func (l *layers) buriedFaces() float64 {
+	const samples = 256 // enough for a share to within a few percent
+	tree, faces, buried := spatial.NewTree(l.core, spatial.TreeOptions{}), len(l.core.Faces), 0
+	for i := range min(samples, faces) {
+		t := l.core.Triangle(mesh.FaceID(i * faces / min(samples, faces)))
+		if _, near := tree.Nearest(t.Centroid().Add(t.Normal().Unit().Scale(l.Distance)), l.depth()); near {
+			buried++
+		}
+	}
+	return float64(buried) * max(float64(faces)/samples, 1)
 }
 
 // meetsItself reports whether two faces look at each other across just twice the distance. Their offsets

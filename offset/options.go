@@ -106,7 +106,7 @@ type LimitError struct {
 }
 
 func (e *LimitError) Error() string {
-	return fmt.Sprintf("the tolerance %g %s; a tolerance of %g would work", e.Tolerance, e.reason, e.Workable)
+	return fmt.Sprintf("the tolerance %.4g %s; a tolerance of %g would work", e.Tolerance, e.reason, e.Workable)
 }
 
 // Result is a new mesh, which shares no memory with the input, and an account of how it was made.

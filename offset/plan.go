@@ -22,6 +22,8 @@ const (
 	nodesPerFace     = 0.2
 	nodesPerSeam     = 2
 	nodesPerCrossing = 0.015
+	// Faces that move into other layers crowd each other, so their cost was measured to go with their number squared.
+	nodesPerBuriedPair = 1.0 / 3000
 	// cheap is the cost below which the exact method is taken without asking what the field would cost.
 	cheap = 15_000
 )
@@ -53,8 +55,11 @@ func (j *job) plan(in operand.Operand) ([]attempt, error) {
 	}
 	size := plain.size()
 	mayUseField := j.Method != Exact && !j.sharp
-	if cost := nodesPerFace*size.Faces + nodesPerSeam*float64(size.Seams); mayUseField && cost > cheap && j.fieldCost(in) < cost {
-		return []attempt{field, {method: Exact, run: func() error { return j.exact(in, plain) }}}, nil
+	if mayUseField {
+		buried := plain.buriedFaces()
+		if cost := nodesPerFace*size.Faces + nodesPerSeam*float64(size.Seams) + nodesPerBuriedPair*buried*buried; cost > cheap && j.fieldCost(in) < cost {
+			return []attempt{field, {method: Exact, run: func() error { return j.exact(in, plain) }}}, nil
+		}
 	}
 	if size.Faces > MaxFaces {
 		return nil, j.tooManyFaces(in, size.Faces)
@@ -183,7 +188,7 @@ func (j *job) fieldCost(in operand.Operand) float64 {
 	if err != nil || len(m.Faces) == 0 {
 		return math.Inf(1)
 	}
-	return float64(nodes)
+	return nodes
 }
 
 func (j *job) field(in operand.Operand) error {

@@ -79,3 +79,14 @@ func TestMitresOfThinFinsKeepNearTheLimit(t *testing.T) {
 		}
 	}
 }
+
+// A bolt that all but fills its hole leaves such a bore. Shrinking the part must open it to a full, round one.
+func TestHairlineBoreIsOpened(t *testing.T) {
+	for _, width := range []float64{2e-6, 4e-6, 1e-5, 3e-5} {
+		flat := mesh.Scaling(mesh.V(width, 4*width, 1)).Then(mesh.Translation(mesh.V(30, 30, -1)))
+		in := build(csg.Difference(box(0, 0, 0, 60, 60, 6), csg.Leaf(shape.Cylinder(1, 8, 3).Transformed(flat))))
+		r, err := Round(t.Context(), in, -0.5, Options{Method: Exact})
+		saved(t, r, err, mesh.Float64)
+		near(t, "volume", r.Mesh.Volume(), (59*59-math.Pi/4)*5, 0.2)
+	}
+}

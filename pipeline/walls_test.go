@@ -24,7 +24,7 @@ func TestGrowWalls(t *testing.T) {
 		"tilted fin":       {tilted(fin), 0.4 * 4 * 3, nil},
 		"floor on the bed": {carved(t, block, box(1, 1, 0.3, 5, 3, 6)), 0.5 * 4 * 2, nil},
 		"pin":              {mesh.Join(block, rod(3, 2, 4, 0.3, 4)), 1.5, nil},
-		"neck":             {carved(t, block, shape.Cube(0, -1, 0, 7).Transformed(mesh.Rotation(mesh.V(0, 1, 0), -0.785).Then(mesh.Translation(mesh.V(3, 0, 0.4))))), 1.5, nil},
+		"neck":             {carved(t, block, shape.Cube(0, -1, 0, 7).Transformed(mesh.Rotation(mesh.V(0, 1, 0), -0.785).Then(mesh.Translation(mesh.V(3, 0, 0.4))))), 0.4 * 0.4 * 4, nil},
 		"bore by a side":   {carved(t, block, rod(3, 1.3, -1, 2, 7)), 3, nil},
 		"fin by a slot":    {carved(t, block, box(0.3, -1, 2, 0.4, 5, 6)), 0.4 * 4 * 3, closed},
 		"two loose leaves": {mesh.Join(box(0, 0, 0, 0.4, 4, 3), box(0.6, 0, 0, 1, 4, 3)), 0.6 * 4 * 3, closed},

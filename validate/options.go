@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/meshcheck/meshcheck/mesh"
+	"github.com/meshcheck/meshcheck/spatial"
 )
 
 // The defaults and limits, in the mesh's units.
@@ -50,6 +51,8 @@ type Options struct {
 	Printer Printer
 	// Assembly, unless it is zero, bounds a print of which the mesh is one part. All of it must fit the build volume.
 	Assembly mesh.Box
+	// WallsNear, unless it is nil, limits the search for ThinWall to the surroundings of its faces.
+	WallsNear *spatial.Tree
 }
 
 // settled returns the options with every default filled in, for a mesh whose largest coordinate is reach.

@@ -36,7 +36,7 @@ type wallGauge struct {
 	// A face thinner than sliver has no direction to trust.
 	sliver   float64
 	overlaps bool
-	// notches has the depth of the notch at each suspect face.
+	// notches has the notch at each suspect face.
 	notches []notch
 }
 
@@ -77,6 +77,9 @@ func (c *checker) checkWalls(ctx context.Context) error {
 	})
 	spots, err := parallel.Gather(ctx, len(suspects), grain, func(_, lo, hi int) (found []spot) {
 		for i := lo; i < hi && ctx.Err() == nil; i++ {
+			if !g.isAskedFor(suspects[i]) {
+				continue
+			}
 			if s := g.behind(suspects[i]); s.thickness < g.limit {
 				found = append(found, s)
 			}
@@ -98,6 +101,16 @@ func (c *checker) checkWalls(ctx context.Context) error {
 	slices.SortStableFunc(examples, thinner)
 	c.reportExamples(f, oneForBothSides(examples, wall))
 	return nil
+}
+
+func (g *wallGauge) isAskedFor(id mesh.FaceID) bool {
+	if g.opts.WallsNear == nil {
+		return true
+	}
+	for range g.opts.WallsNear.Search(g.Triangle(id).Bounds().Grow(g.limit)) {
+		return true
+	}
+	return false
 }
 
 // oneForBothSides drops the examples that show a wall again from its other side, and all areas: a large

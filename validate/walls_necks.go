@@ -21,8 +21,8 @@ func (p *probe) isAtNotch() bool {
 	return false
 }
 
-// notch is the widest angle between the normals of a face and of a neighbour that rises in front of it. A ball
-// in the solid can touch the face from no farther aside.
+// notch is the greatest distance between the unit normals of a face and of a neighbour that rises in front of it.
+// A ball in the solid can touch the face from no farther aside.
 type notch float32
 
 func (g *wallGauge) notchAt(id mesh.FaceID) notch {
@@ -32,7 +32,7 @@ func (g *wallGauge) notchAt(id mesh.FaceID) notch {
 	for k, v := range g.Faces[id] {
 		star := g.Star(v)
 		if len(star) > mostNeighbors {
-			return math.Pi
+			return 2
 		}
 		for _, c := range star {
 			a, b := g.Vertices[g.To(c)].Sub(t[k]), g.Vertices[g.From(c.Previous())].Sub(t[k])
@@ -41,11 +41,14 @@ func (g *wallGauge) notchAt(id mesh.FaceID) notch {
 			}
 		}
 	}
-	return notch(math.Acos(max(cosine, -1)))
+	return notch(math.Sqrt(2 - 2*cosine))
 }
 
 // admits reports whether a ball can touch the face from a direction that has this cosine with its inward normal.
-func (n notch) admits(cosine float64) bool { return math.Acos(min(cosine, 1)) < float64(n)+wallTaper }
+func (n notch) admits(cosine float64) bool {
+	reach := float64(n) + wallTaper
+	return 2-2*cosine < reach*reach
+}
 
 // mayPinch reports whether one ball could touch both faces at opposite points. That rules out nearly all
 // pairs on a rounded edge.

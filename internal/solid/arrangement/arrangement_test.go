@@ -7,13 +7,14 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/meshcheck/meshcheck/internal/kernel/exact"
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
 	"github.com/meshcheck/meshcheck/internal/kernel/topology"
 	"github.com/meshcheck/meshcheck/internal/search/proximity"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/validate"
-	"pgregory.net/rapid"
 )
 
 type fataler interface{ Fatal(args ...any) }

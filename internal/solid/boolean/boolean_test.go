@@ -5,10 +5,11 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
 	"github.com/meshcheck/meshcheck/internal/kernel/topology"
 	"github.com/meshcheck/meshcheck/mesh"
-	"pgregory.net/rapid"
 )
 
 func solidsOf(quality Quality, meshes ...*mesh.Mesh) (solids []Solid) {

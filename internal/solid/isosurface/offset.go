@@ -48,14 +48,17 @@ func Envelope(ctx context.Context, m *mesh.Mesh, radius, tolerance float64, opts
 }
 
 // OffsetNodes estimates, to within a factor of two or three, the size of the grid that Offset would take.
-// Time and memory are in proportion. It returns the error with which Offset would refuse.
-func OffsetNodes(ctx context.Context, solid *mesh.Mesh, radius, tolerance float64, opts Options) (int, error) {
+// Time and memory are in proportion. It is infinite if Offset would refuse.
+func OffsetNodes(ctx context.Context, solid *mesh.Mesh, radius, tolerance float64, opts Options) (float64, error) {
 	j, err := newJob(solid, radius, true, tolerance, opts)
 	if err != nil || len(j.Faces) == 0 {
 		return 0, err
 	}
-	p, err := j.admit(ctx, tolerance)
-	return int(p.nodes), err
+	p, err := j.plan(ctx, tolerance)
+	if !j.fits(p) {
+		return math.Inf(1), err
+	}
+	return p.nodes, err
 }
 
 // job is an offset or an envelope, at any tolerance.

@@ -8,10 +8,11 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/spatial"
-	"pgregory.net/rapid"
 )
 
 var single = Options{Precision: mesh.Float32}
@@ -142,8 +143,8 @@ func TestRefusalNamesAToleranceThatWorks(t *testing.T) {
 			if !errors.As(err, &refusal) {
 				t.Fatalf("%s: got %v", name, err)
 			}
-			if _, costErr := OffsetNodes(t.Context(), in, 1, tolerance, opts); costErr == nil || costErr.Error() != err.Error() {
-				t.Errorf("%s: the cost's error is %v, not %v", name, costErr, err)
+			if nodes, err := OffsetNodes(t.Context(), in, 1, tolerance, opts); err != nil || !math.IsInf(nodes, 1) {
+				t.Errorf("%s: it is said to cost %g nodes, with error %v", name, nodes, err)
 			}
 			m, err := Offset(t.Context(), in, 1, refusal.Workable, opts)
 			checked(t, m, err, opts)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
+	"github.com/meshcheck/meshcheck/internal/solid/remesh"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/offset"
 	"github.com/meshcheck/meshcheck/spatial"
@@ -32,8 +33,13 @@ func (e *Editor) Seal(ctx context.Context, solid *mesh.Mesh, width float64) (*me
 		return nil, 0, err
 	}
 	filled, _ := FillVoids(grown.Mesh)
-	// Going back farther by both tolerances keeps the closing just under the surface that the ball does reach.
-	closing, err := offset.Round(ctx, filled, -radius-2*opts.Tolerance, opts)
+	// On the way back all the faces of each rounded edge crowd together, so there had better be few.
+	coarse, _, err := remesh.Mesh(ctx, filled, remesh.Options{Error: opts.Tolerance / 2})
+	if err != nil {
+		return nil, 0, err
+	}
+	// Going back farther by all three errors keeps the closing just under the surface that the ball does reach.
+	closing, err := offset.Round(ctx, coarse, -radius-2.5*opts.Tolerance, opts)
 	if err != nil || closing.Mesh.IsEmpty() {
 		return solid, 0, err
 	}

@@ -90,8 +90,9 @@ func Voids(solid *mesh.Mesh) (boxes []mesh.Box) {
 }
 
 // finding returns what one check finds, which is the zero value if that is nothing.
-func (e *Editor) finding(ctx context.Context, m *mesh.Mesh, check validate.Check, printer validate.Printer) (validate.Finding, error) {
-	verdict, err := validate.Mesh(ctx, m, validate.Options{Epsilon: e.Epsilon, Printer: printer, Examples: mostExamples})
+func (e *Editor) finding(ctx context.Context, m *mesh.Mesh, check validate.Check, opts validate.Options) (validate.Finding, error) {
+	opts.Epsilon, opts.Examples = e.Epsilon, mostExamples
+	verdict, err := validate.Mesh(ctx, m, opts)
 	if err != nil {
 		return validate.Finding{}, err
 	}
@@ -107,10 +108,10 @@ const mostExamples = 256
 // DropSpecks returns a repaired solid without its loose specks, and their number. A speck of the input that
 // was a sheet goes too, though the thickness that it was given may have made it too large to be one.
 func (e *Editor) DropSpecks(ctx context.Context, solid, input *mesh.Mesh, thickness float64) (*mesh.Mesh, int, error) {
-	found, err := e.finding(ctx, solid, validate.LooseSpeck, validate.Printer{})
+	found, err := e.finding(ctx, solid, validate.LooseSpeck, validate.Options{})
 	var former validate.Finding
 	if err == nil && thickness > 0 {
-		former, err = e.finding(ctx, input, validate.LooseSpeck, validate.Printer{})
+		former, err = e.finding(ctx, input, validate.LooseSpeck, validate.Options{})
 	}
 	if err != nil {
 		return nil, 0, err

@@ -11,6 +11,7 @@ import (
 	"github.com/meshcheck/meshcheck/internal/solid/isosurface"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/repair"
+	"github.com/meshcheck/meshcheck/spatial"
 	"github.com/meshcheck/meshcheck/validate"
 )
 
@@ -20,6 +21,8 @@ const (
 	// Growing can leave a new thin place where it meets the old surface, so it is repeated, each time by
 	// roundGrowth of the least thickness more.
 	mostRounds, roundGrowth = 8, 0.02
+	// A round is local if fewer than one face in localShare is thin.
+	localShare = 50
 )
 
 // Grown is a solid whose thin places have been thickened.
@@ -37,10 +40,22 @@ func (e *Editor) GrowWalls(ctx context.Context, solid *mesh.Mesh, least float64)
 	r.Mesh = solid
 	bed, voids := bedOf(solid, least), Voids(solid)
 	var middles []patch
+	worked := &mesh.Mesh{}
 	for round := 0; ; round++ {
-		if r.Left, err = e.finding(ctx, r.Mesh, validate.ThinWall, validate.Printer{MinWall: least}); err != nil {
+		opts := validate.Options{Printer: validate.Printer{MinWall: least}}
+		// Thin places are looked for where the last round has worked, but the whole solid has the last word.
+		if round < mostRounds && len(r.Mesh.Faces) > localShare*len(worked.Faces) && !worked.IsEmpty() {
+			opts.WallsNear = spatial.NewTree(worked, spatial.TreeOptions{})
+		}
+		r.Left, err = e.finding(ctx, r.Mesh, validate.ThinWall, opts)
+		if err == nil && r.Left.Count == 0 && opts.WallsNear != nil {
+			opts.WallsNear = nil
+			r.Left, err = e.finding(ctx, r.Mesh, validate.ThinWall, opts)
+		}
+		if err != nil {
 			return r, err
 		}
+		worked = r.Mesh.Select(r.Left.Faces)
 		if round == 0 {
 			r.Thin = r.Left
 		}
