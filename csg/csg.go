@@ -147,7 +147,10 @@ func Evaluate(ctx context.Context, tree Node, opts Options) (*Result, error) {
 			r.Mesh.Vertices[v] = e.Precision.Round(p)
 		}
 	} else {
-		c, err := operand.Convert(ctx, root.Clone(), e.repair())
+		if tree.operation == leaf {
+			root.Mesh = root.Clone() // the result must not share the caller's memory
+		}
+		c, err := operand.Convert(ctx, root.Mesh, e.repair())
 		if err != nil {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/operand"
 	"github.com/meshcheck/meshcheck/internal/solid/boolean"
 	"github.com/meshcheck/meshcheck/internal/sys/parallel"
@@ -64,8 +65,7 @@ func (e *evaluator) prepareLeaf(m *mesh.Mesh) (value, Operand, error) {
 	v := value{Solid: boolean.Solid{Mesh: m, Quality: boolean.Embedded}, signs: []float64{1}}
 	v.Tree = operand.TreeIfValid(e.ctx, m, e.Epsilon)
 	if v.Tree != nil {
-		v.exact = isRounded(m, e.Precision)
-		v.valid = v.exact
+		v.exact = geom.IsRounded(m, e.Precision)
 		return v, Operand{}, nil
 	}
 	in, err := operand.PrepareSolid(e.ctx, m, e.repair())
@@ -74,15 +74,6 @@ func (e *evaluator) prepareLeaf(m *mesh.Mesh) (value, Operand, error) {
 	}
 	v.Mesh = in.Solid
 	return v, Operand{Repair: in.Repair, Dropped: !in.Skin.IsEmpty()}, nil
-}
-
-func isRounded(m *mesh.Mesh, precision mesh.Precision) bool {
-	for _, p := range m.Vertices {
-		if precision.Round(p) != p {
-			return false
-		}
-	}
-	return true
 }
 
 func (e *evaluator) evaluate(n Node) (value, error) {

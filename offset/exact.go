@@ -42,7 +42,7 @@ func (j *job) exact(in operand.Operand, l *layers) error {
 	tied := j.sharp && l.size().Seams > manySeams
 	if !tied {
 		soup, crossings, err = j.soup(l)
-		tied = err == nil && crossings > maxRegularCrossings && (j.sharp || !isFloat32(in.Solid) || !isFloat32(in.Skin))
+		tied = err == nil && crossings > maxRegularCrossings && (j.sharp || !geom.IsRounded(in.Solid, mesh.Float32) || !geom.IsRounded(in.Skin, mesh.Float32))
 	}
 	if tied {
 		if l, err = j.untied(l); err == nil {
@@ -113,10 +113,6 @@ func (j *job) untied(l *layers) (*layers, error) {
 		s.Stagger = min(j.minLength/2, l.Noise)
 	}
 	return l, nil
-}
-
-func isFloat32(m *mesh.Mesh) bool {
-	return !slices.ContainsFunc(m.Vertices, func(p mesh.Vec3) bool { return mesh.Float32.Round(p) != p })
 }
 
 // soup returns the layers, with their buried faces marked, and a bound on the crossings of the rest.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/repair"
@@ -77,7 +78,7 @@ func TestPlanarKeepsLargest(t *testing.T) {
 func TestPlanarOffsetByZeroHeedsTheOptions(t *testing.T) {
 	in := mesh.Join(square(1), moved(square(2.1), 5, 0, 0))
 	r, err := Round(t.Context(), in, 0, Options{Keep: repair.KeepLargest, Precision: mesh.Float32})
-	if err != nil || len(r.Mesh.Faces) != 2 || !isFloat32(r.Mesh) {
+	if err != nil || len(r.Mesh.Faces) != 2 || !geom.IsRounded(r.Mesh, mesh.Float32) {
 		t.Fatalf("%+v, %v", r.Mesh, err)
 	}
 	near(t, "the area", r.Mesh.Area(), 2.1*2.1, 1e-5)

@@ -151,8 +151,7 @@ func (f fitter) fit(ctx context.Context, object meshio.Object, transforms []mesh
 	if !judged {
 		room += 2 * shift
 	}
-	rounded := geom.Moved(&mesh.Mesh{Vertices: m.Vertices}, mesh.Float32.Round)
-	rounded.Faces = m.Faces
+	rounded := geom.Rounded(geom.FacesOnly(m), mesh.Float32)
 	if verdict, err := validate.Mesh(ctx, rounded, validate.Options{Epsilon: room, Profile: f.profile, Examples: 1}); err == nil && verdict.Valid && verdict.Vertices == len(m.Vertices) {
 		return object, false, nil
 	}

@@ -55,8 +55,5 @@ func (j *job) solids(ctx context.Context) ([]meshio.Object, error) {
 // rounded returns a mesh as the output would hold it.
 func (j *job) rounded(m *mesh.Mesh) *mesh.Mesh {
 	m = m.Compacted()
-	if precision := j.precision(); slices.ContainsFunc(m.Vertices, func(p mesh.Vec3) bool { return precision.Round(p) != p }) {
-		return geom.Moved(m, precision.Round)
-	}
-	return m
+	return geom.Rounded(m, j.precision())
 }

@@ -3,8 +3,8 @@ package repair
 import (
 	"errors"
 	"maps"
-	"slices"
 
+	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/search/proximity"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/microsphere"
@@ -145,13 +145,11 @@ func (l *loop) prepareCut(survey *proximity.Survey) bool {
 
 // roundOff rounds the mesh, drops what that collapses, and reports whether it has a face twice.
 func (j *job) roundOff() (hasCopies bool) {
-	if slices.ContainsFunc(j.mesh.Vertices, func(p mesh.Vec3) bool { return j.Precision.Round(p) != p }) {
-		vertices := make([]mesh.Vec3, len(j.mesh.Vertices))
+	if rounded := geom.Rounded(j.mesh, j.Precision); rounded != j.mesh {
 		for v, p := range j.mesh.Vertices {
-			vertices[v] = j.Precision.Round(p)
-			j.result.Deviation = max(j.result.Deviation, p.Distance(vertices[v]))
+			j.result.Deviation = max(j.result.Deviation, p.Distance(rounded.Vertices[v]))
 		}
-		j.mesh = withVertices(j.mesh, vertices)
+		j.mesh = rounded
 	}
 	if j.known == nil || j.known.Mesh != j.mesh {
 		j.mesh = j.mesh.Welded()

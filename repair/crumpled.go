@@ -50,8 +50,9 @@ func (j *job) thickenWhole(c *closure) (used []holefill.HoleID) {
 	solids := without(sheets, func(id mesh.FaceID) bool { return s.Of[id] < 0 || open[s.Of[id]] })
 	t := topology.New(without(sheets, func(id mesh.FaceID) bool { return s.Of[id] < 0 || !open[s.Of[id]] }).Compacted())
 	j.counts[ThickenedSheets], j.result.Thickness = t.Shells(t.Patches()).Count, j.Thicken
-	slab := slabOf(t, make([]float64, len(t.Faces)), j.Thicken)
-	unfold(t, slab.Vertices[len(t.Vertices):], backing(t, j.Thicken))
+	depths := backing(t, j.Thicken)
+	slab := slabOf(t, make([]float64, len(t.Faces)), depths)
+	unfold(t, slab.Vertices[len(t.Vertices):], depths)
 	j.mesh, j.chosen, j.crumpled = mesh.Join(slab, solids).Compacted().Welded(), solids, true
 	return used
 }

@@ -1,7 +1,6 @@
 package repair
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
@@ -33,16 +32,11 @@ func isSameFace(a, b *mesh.Mesh, inA, inB mesh.FaceID) bool {
 
 // fingerprints returns a number for each of some faces that depends on its corners but not on their order.
 func fingerprints(m *mesh.Mesh, faces []mesh.FaceID) []uint64 {
-	mix := func(h uint64, x float64) uint64 {
-		high, low := bits.Mul64(h^math.Float64bits(x+0), 0x9e3779b97f4a7c15)
-		return high ^ low
-	}
 	prints := make([]uint64, len(faces))
 	parallel.Do(len(prints), 1<<14, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			for _, v := range &m.Faces[faces[i]] {
-				p := m.Vertices[v]
-				prints[i] += mix(mix(mix(mix(1, p.X), p.Y), p.Z), 1)
+				prints[i] += geom.Hash(m.Vertices[v])
 			}
 			prints[i] |= 1 // 0 marks a free slot
 		}

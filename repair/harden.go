@@ -110,7 +110,7 @@ func (j *job) passes(m *mesh.Mesh) (bool, error) {
 
 // editMadeFaces returns the mesh as it is after those edits, unless there are none.
 func (j *job) editMadeFaces() (*mesh.Mesh, clearing.Tally, error) {
-	_, made := differences(j.roundedInput(), j.mesh)
+	_, made := differences(geom.Rounded(j.input.Mesh, j.Precision), j.mesh) // a face that was only rounded is not repair's
 	if len(made) == 0 {
 		return nil, clearing.Tally{}, nil
 	}
@@ -164,17 +164,4 @@ func (j *job) widen(t *topology.Topology, made []mesh.FaceID) (*mesh.Mesh, clear
 	}
 	m, _ := editor.Mesh()
 	return m.Welded(), editor.Tally, nil
-}
-
-// roundedInput is the input as it would be saved: a face that was only rounded is not repair's.
-func (j *job) roundedInput() *mesh.Mesh {
-	m := j.input.Mesh
-	if !slices.ContainsFunc(m.Vertices, func(p mesh.Vec3) bool { return j.Precision.Round(p) != p }) {
-		return m
-	}
-	vertices := make([]mesh.Vec3, len(m.Vertices))
-	for v, p := range m.Vertices {
-		vertices[v] = j.Precision.Round(p)
-	}
-	return withVertices(m, vertices)
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/meshcheck/meshcheck/internal/kernel/geom"
-	"github.com/meshcheck/meshcheck/internal/kernel/topology"
 	"github.com/meshcheck/meshcheck/internal/search/proximity"
 	"github.com/meshcheck/meshcheck/internal/solid/boolean"
 	"github.com/meshcheck/meshcheck/internal/sys/parallel"
@@ -38,8 +37,8 @@ func (j *job) uniteHeap() error {
 	solids, rest := make([]boolean.Solid, s.Count), []*mesh.Mesh{nil}
 	if err := parallel.Ranges(j.ctx, s.Count, 1, func(_, shell, _ int) {
 		solids[shell].Mesh = geom.Extract(j.mesh, s.faces[shell])
-		if survey, err := proximity.NewSurvey(j.ctx, topology.New(solids[shell].Mesh), j.Epsilon); err == nil && survey.IsValid() {
-			solids[shell].Quality, solids[shell].Tree = boolean.Embedded, survey.Tree
+		if tree := proximity.TreeIfValid(j.ctx, solids[shell].Mesh, j.Epsilon); tree != nil {
+			solids[shell].Quality, solids[shell].Tree = boolean.Embedded, tree
 		}
 	}); err != nil {
 		return err

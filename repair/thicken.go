@@ -14,11 +14,12 @@ const mitreLimit = 2
 
 // thickened returns a closed slab for each sheet. ahead is, for each face, the share of the slab in front of it.
 func thickened(sheets *mesh.Mesh, ahead []float64, thickness float64) *mesh.Mesh {
-	return slabOf(topology.New(parted(sheets, ahead)), ahead, thickness)
+	t := topology.New(parted(sheets, ahead))
+	return slabOf(t, ahead, backing(t, thickness))
 }
 
 // slabOf has the vertices of the front, and then those of the back.
-func slabOf(t *topology.Topology, ahead []float64, thickness float64) *mesh.Mesh {
+func slabOf(t *topology.Topology, ahead []float64, depths []mesh.Vec3) *mesh.Mesh {
 	slabs := mesh.Join(t.Mesh, t.Reversed())
 	behind := mesh.VertexID(len(t.Vertices))
 	for _, edge := range t.Irregular {
@@ -28,7 +29,7 @@ func slabOf(t *topology.Topology, ahead []float64, thickness float64) *mesh.Mesh
 			addFace(slabs, mesh.Face{b, a + behind, b + behind}, t.Color(h.Face()))
 		}
 	}
-	for v, depth := range backing(t, thickness) {
+	for v, depth := range depths {
 		share := ahead[t.Star(mesh.VertexID(v))[0].Face()]
 		slabs.Vertices[v] = t.Vertices[v].Add(depth.Scale(share))
 		slabs.Vertices[int(behind)+v] = t.Vertices[v].Sub(depth.Scale(1 - share))

@@ -3,11 +3,10 @@ package validate
 import (
 	"cmp"
 	"context"
-	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/meshcheck/meshcheck/internal/kernel/exact"
+	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/kernel/topology"
 	"github.com/meshcheck/meshcheck/internal/sys/parallel"
 	"github.com/meshcheck/meshcheck/mesh"
@@ -167,31 +166,22 @@ func (j *sideJudge) sample(faces []mesh.FaceID) []mesh.FaceID {
 }
 
 // chance hashes a point to a number above 0 and up to 1.
-func chance(p mesh.Vec3) float64 {
-	h := uint64(1)
-	for _, x := range [...]float64{p.X, p.Y, p.Z} {
-		high, low := bits.Mul64(h^math.Float64bits(x+0), 0x9e3779b97f4a7c15)
-		h = high ^ low
-	}
-	return float64(h*0xd6e8feb86659fd93>>40+1) / (1 << 24)
-}
+func chance(p mesh.Vec3) float64 { return float64(geom.Hash(p)>>40+1) / (1 << 24) }
 
 // front returns what lies just in front of a face's centroid. If the mesh has holes, a ray may escape
 // through one, so it takes the rays both ways along each axis and lets one in six dissent.
 func (j *sideJudge) front(id mesh.FaceID) side {
 	t := j.Triangle(id)
-	a, b, c := exact.At(t[0]), exact.At(t[1]), exact.At(t[2])
-	centroid := exact.Centroid(&a, &b, &c)
+	ray := exact.RayFrom(&t)
 	if j.closed {
-		axis, facing := exact.View(&t)
-		return j.frontAlong(exact.Ray{From: &centroid, Axis: axis, Direction: facing}, facing)
+		return j.frontAlong(ray, ray.Direction)
 	}
 	var votes [3]int
 	rays := 0
 	for axis := range mesh.Axis(3) {
 		if facing := exact.Facing(&t, axis); facing != exact.Zero {
-			votes[j.frontAlong(exact.Ray{From: &centroid, Axis: axis, Direction: facing}, facing)]++
-			votes[j.frontAlong(exact.Ray{From: &centroid, Axis: axis, Direction: -facing}, facing)]++
+			votes[j.frontAlong(exact.Ray{From: ray.From, Axis: axis, Direction: facing}, facing)]++
+			votes[j.frontAlong(exact.Ray{From: ray.From, Axis: axis, Direction: -facing}, facing)]++
 			rays += 2
 		}
 	}

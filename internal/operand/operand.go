@@ -5,7 +5,6 @@ package operand
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/meshcheck/meshcheck/internal/kernel/exact"
 	"github.com/meshcheck/meshcheck/internal/kernel/geom"
@@ -73,18 +72,10 @@ func Prepare(ctx context.Context, m *mesh.Mesh, sheets bool, opts repair.Options
 // TreeIfValid returns a tree of m's faces if it passes the manifold profile and has nothing else. Such a mesh is an
 // operand as it stands, and welded too, as two vertices in one place are a fault. Any doubt is left to Prepare.
 func TreeIfValid(ctx context.Context, m *mesh.Mesh, epsilon float64) *spatial.Tree {
-	if len(m.Lines)+len(m.Points) > 0 || slices.ContainsFunc(m.Faces, mesh.Face.IsCollapsed) {
+	if len(m.Lines)+len(m.Points) > 0 || epsilon > validate.DefaultResolution || validate.CheckEpsilon(epsilon, m.Bounds().Reach()) != nil {
 		return nil
 	}
-	t := topology.New(m)
-	if len(t.Irregular) > 0 || epsilon > validate.DefaultResolution || validate.CheckEpsilon(epsilon, m.Bounds().Reach()) != nil {
-		return nil
-	}
-	survey, err := proximity.NewSurvey(ctx, t, epsilon)
-	if err != nil || !survey.IsValid() {
-		return nil
-	}
-	return survey.Tree
+	return proximity.TreeIfValid(ctx, m, epsilon)
 }
 
 // PrepareSolid is Prepare for an operation that knows only solids. Sheets on or beside one get a thickness.

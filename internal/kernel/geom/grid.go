@@ -5,6 +5,7 @@ package geom
 import (
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/meshcheck/meshcheck/mesh"
 )
@@ -37,6 +38,16 @@ func Snap(p mesh.Vec3, grid float64) mesh.Vec3 {
 // OnGrid returns a welded copy of m with its vertices snapped.
 func OnGrid(m *mesh.Mesh, grid float64) *mesh.Mesh {
 	return Moved(m, func(p mesh.Vec3) mesh.Vec3 { return Snap(p, grid) }).Welded()
+}
+
+// Hash mixes a point's coordinates by folded multiplication. -0 counts as 0.
+func Hash(p mesh.Vec3) uint64 {
+	h := uint64(1)
+	for _, x := range [...]float64{p.X, p.Y, p.Z} {
+		high, low := bits.Mul64(h^math.Float64bits(x+0), 0x9e3779b97f4a7c15)
+		h = high ^ low
+	}
+	return h * 0xd6e8feb86659fd93
 }
 
 // MortonBits is how many bits of each coordinate a Morton code holds.

@@ -26,6 +26,21 @@ func Moved(m *mesh.Mesh, move func(mesh.Vec3) mesh.Vec3) *mesh.Mesh {
 	return m
 }
 
+// IsRounded reports whether a precision holds all of m's vertices as they are.
+func IsRounded(m *mesh.Mesh, precision mesh.Precision) bool {
+	return !slices.ContainsFunc(m.Vertices, func(p mesh.Vec3) bool { return precision.Round(p) != p })
+}
+
+// Rounded returns m in a precision, unwelded. That is m itself if nothing moves, and else shares all but its vertices.
+func Rounded(m *mesh.Mesh, precision mesh.Precision) *mesh.Mesh {
+	if IsRounded(m, precision) {
+		return m
+	}
+	out := new(*m)
+	out.Vertices = Moved(&mesh.Mesh{Vertices: m.Vertices}, precision.Round).Vertices
+	return out
+}
+
 // FacesOnly returns m without its lines and points. The two share memory.
 func FacesOnly(m *mesh.Mesh) *mesh.Mesh {
 	return &mesh.Mesh{Vertices: m.Vertices, Faces: m.Faces, Colors: m.Colors}

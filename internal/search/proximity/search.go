@@ -173,6 +173,19 @@ func (s *Survey) BoundsSolid() bool {
 // IsValid reports whether the mesh passes the manifold profile.
 func (s *Survey) IsValid() bool { return len(s.Thin)+len(s.Pairs) == 0 && s.BoundsSolid() }
 
+// TreeIfValid returns a tree of a mesh's faces if it passes the manifold profile, and else nil.
+func TreeIfValid(ctx context.Context, m *mesh.Mesh, epsilon float64) *spatial.Tree {
+	if slices.ContainsFunc(m.Faces, mesh.Face.IsCollapsed) {
+		return nil
+	}
+	if t := topology.New(m); len(t.Irregular) == 0 {
+		if s, err := NewSurvey(ctx, t, epsilon); err == nil && s.IsValid() {
+			return s.Tree
+		}
+	}
+	return nil
+}
+
 // ThinFaces lists the faces that are exact.Thin at a limit.
 func ThinFaces(ctx context.Context, m *mesh.Mesh, limit float64) ([]mesh.FaceID, error) {
 	const grain = 1 << 14

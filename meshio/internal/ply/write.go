@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/mesh"
 	"github.com/meshcheck/meshcheck/meshio/internal/codec"
 )
@@ -132,7 +133,7 @@ func (w *writer) indices(b []byte, vertices []mesh.VertexID, isList bool) []byte
 func (w *writer) coordinates() field {
 	name, t := "double", scalarType{floating, 8}
 	if single := (scalarType{floating, 4}); scalarTypes[w.from.coordinates] == single &&
-		!slices.ContainsFunc(w.mesh.Vertices, func(p mesh.Vec3) bool { return mesh.Float32.Round(p) != p }) {
+		geom.IsRounded(w.mesh.Mesh, mesh.Float32) {
 		name = w.from.coordinates
 		if !w.ASCII { // text is read in float64, so it needs all digits
 			t = single
