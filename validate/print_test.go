@@ -2,12 +2,14 @@ package validate_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
 	"github.com/meshcheck/meshcheck/mesh"
+	"github.com/meshcheck/meshcheck/spatial"
 	"github.com/meshcheck/meshcheck/validate"
 )
 
@@ -119,6 +121,16 @@ func TestThinWalls(t *testing.T) {
 	ball := mesh.Join(shape.Sphere(mesh.Vec3{}, 3, 5), shape.Sphere(mesh.V(0, 0, 0.6), 2, 5).Reversed())
 	if e := findingOf(check(t, ball, leastWall), validate.ThinWall).Examples[0]; math.Abs(e.Distance-0.4) > 0.01 || e.At.Distance(mesh.V(0, 0, 2.8)) > 0.3 {
 		t.Errorf("lopsided ball: %+v", e)
+	}
+}
+
+func TestThinWallsNearSomeFacesOnly(t *testing.T) {
+	here, opts := slab(0, 0, 0, 4, 4, 0.5), leastWall
+	both := mesh.Join(here, slab(9, 0, 0, 13, 4, 0.2))
+	opts.WallsNear = spatial.NewTree(here, spatial.TreeOptions{})
+	all, near := findingOf(check(t, both, leastWall), validate.ThinWall), findingOf(check(t, both, opts), validate.ThinWall)
+	if all.Count != 8 || !slices.Equal(near.Faces, all.Faces[:4]) || near.Examples[0].Distance != 0.5 {
+		t.Errorf("got %+v of %+v", near, all)
 	}
 }
 

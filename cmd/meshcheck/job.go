@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/meshcheck/meshcheck/internal/sys/atomicfile"
+	"github.com/meshcheck/meshcheck/internal/sys/hugepage"
 	"github.com/meshcheck/meshcheck/meshio"
 	"github.com/meshcheck/meshcheck/pipeline"
 	"github.com/meshcheck/meshcheck/report"
@@ -32,7 +33,9 @@ type operation struct {
 	// inputs picks the files to load from the operands, and says what is wrong with them or the flags.
 	// If it is nil there must be just one.
 	inputs func(operands []string) ([]string, error)
-	run    func(context.Context, []pipeline.Input, pipeline.Output, pipeline.Progress) (*pipeline.Result, error)
+	// light is set if it makes little garbage, and so gains nothing from huge pages.
+	light bool
+	run   func(context.Context, []pipeline.Input, pipeline.Output, pipeline.Progress) (*pipeline.Result, error)
 }
 
 // outputSettings is the flags that all operations have.
@@ -165,6 +168,9 @@ func (p *program) perform(ctx context.Context, op operation, s *outputSettings, 
 	}, func(err error) *pipeline.Result { return failure(op, names, err) })
 }
 
+// hugePageFaces is the size of input from which huge pages save more than the few milliseconds that they cost.
+const hugePageFaces = 10_000
+
 // follow runs the operation, and follows its stages with what only a whole program may do.
 func (p *program) follow(ctx context.Context, op operation, out pipeline.Output, names []string, bar *progressBar) (*pipeline.Result, error) {
 	// There is a temporary file while the output is tried out, before reading, and while it is written.
@@ -181,6 +187,9 @@ func (p *program) follow(ctx context.Context, op operation, out pipeline.Output,
 		switch status.Stage {
 		case pipeline.StageRead:
 			release()
+			if !op.light && status.Faces >= hugePageFaces {
+				p.preparing.Do(hugepage.PrepareHeap)
+			}
 			if slices.Contains(names, report.StandardStream) {
 				return // whatever feeds the pipe may be using the terminal
 			}

@@ -160,7 +160,8 @@ passes "meshcheck --profile manifold" when it is read back, unless nothing is le
 func (p *program) convertCommand() *cli.Command {
 	var opts pipeline.ConvertOptions
 	return p.command(operation{
-		name: "convert", usage: "write a mesh in another format, as it is", argsUsage: "[flags] IN -o OUT",
+		light: true,
+		name:  "convert", usage: "write a mesh in another format, as it is", argsUsage: "[flags] IN -o OUT",
 		description: describe("Nothing is checked or repaired. What the output cannot carry is named in a warning.",
 			"meshcheck convert scan.ply -o scan.3mf",
 			"meshcheck convert part.stl -o part.stl --ascii",
