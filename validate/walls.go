@@ -36,6 +36,7 @@ type wallGauge struct {
 	// A face thinner than sliver has no direction to trust.
 	sliver   float64
 	overlaps bool
+	normals  []direction
 	// notches has the notch at each suspect face.
 	notches []notch
 }
@@ -198,12 +199,14 @@ func (p *probe) wedged(from mesh.Vec3, depth float64) float64 {
 }
 
 func (p *probe) compare(id mesh.FaceID) {
-	other := p.Triangle(id)
-	normal := other.Normal()
-	if normal.Dot(p.normal) >= 0 || !p.reachesBehind(&other, p.triangle[0], p.normal) {
+	if !p.mayPinch(id) {
 		return
 	}
-	normal = normal.Unit()
+	other := p.Triangle(id)
+	if !p.reachesBehind(&other, p.triangle[0], p.normal) {
+		return
+	}
+	normal := other.Normal().Unit()
 	if !p.reachesBehind(&p.triangle, other[0], normal) || other.Thickness() <= p.sliver {
 		return
 	}
@@ -211,7 +214,7 @@ func (p *probe) compare(id mesh.FaceID) {
 		return
 	}
 	own := p.Faces[p.face]
-	if p.mayPinch(id, normal) && !slices.ContainsFunc(p.Faces[id][:], own.Has) && !exact.ClearlyApart(&p.triangle, &other, p.thickness) {
+	if !slices.ContainsFunc(p.Faces[id][:], own.Has) && !exact.ClearlyApart(&p.triangle, &other, p.thickness) {
 		p.compareNeck(id, &other)
 	}
 }

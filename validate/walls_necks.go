@@ -52,8 +52,9 @@ func (n notch) admits(cosine float64) bool {
 
 // mayPinch reports whether one ball could touch both faces at opposite points. That rules out nearly all
 // pairs on a rounded edge.
-func (p *probe) mayPinch(id mesh.FaceID, normal mesh.Vec3) bool {
-	return (p.notches[p.face] + p.notches[id]).admits(-normal.Dot(p.normal))
+func (p *probe) mayPinch(id mesh.FaceID) bool {
+	cosine := p.normals[id].dot(&p.normals[p.face])
+	return cosine < 0 && (p.notches[p.face] + p.notches[id]).admits(-float64(cosine))
 }
 
 // compareNeck finds walls between edges or corners, as under a groove: the ball across the shortest way

@@ -24,6 +24,7 @@ func (a *direction) dot(b *direction) float32 { return a[0]*b[0] + a[1]*b[1] + a
 // than a right angle. No other can have a thin place behind it, and most parts have few.
 func (g *wallGauge) suspects(ctx context.Context) ([]mesh.FaceID, error) {
 	normals := hugepage.Make[direction](len(g.Faces))
+	g.normals = normals
 	parallel.Do(len(normals), 1<<14, func(lo, hi int) {
 		for id := lo; id < hi; id++ {
 			n := g.Triangle(mesh.FaceID(id)).Normal().Unit()
@@ -48,7 +49,7 @@ func (g *wallGauge) suspects(ctx context.Context) ([]mesh.FaceID, error) {
 		}
 		for _, group := range &groups {
 			if len(group) > 0 {
-				found = g.appendSuspects(found, group, normals)
+				found = g.appendSuspects(found, group)
 			}
 		}
 		return found
@@ -57,7 +58,8 @@ func (g *wallGauge) suspects(ctx context.Context) ([]mesh.FaceID, error) {
 	return found, err
 }
 
-func (g *wallGauge) appendSuspects(found, group []mesh.FaceID, normals []direction) []mesh.FaceID {
+func (g *wallGauge) appendSuspects(found, group []mesh.FaceID) []mesh.FaceID {
+	normals := g.normals
 	box, lo, hi := mesh.BoxOf(), normals[group[0]], normals[group[0]]
 	for _, id := range group {
 		for _, v := range &g.Faces[id] {

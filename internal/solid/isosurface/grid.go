@@ -52,7 +52,7 @@ type grid struct {
 	field     field
 	nodes     paged[node]
 	crossings paged[sample]
-	nodeAt    map[site]nodeID
+	nodeAt    siteTable
 }
 
 const nodeGrain = 128
@@ -62,7 +62,7 @@ func (g *grid) node(id nodeID) *node { return g.nodes.at(int32(id)) }
 // refine splits cells, coarse ones first, until the field is content or that would take more than limit
 // nodes. It returns the diamonds that are still too coarse.
 func (g *grid) refine(ctx context.Context, limit int, progress func(nodes int)) (unsplit []site, err error) {
-	g.nodeAt = map[site]nodeID{}
+	g.nodeAt = siteTable{numbers: map[site]int32{}}
 	for i := range int32(8) {
 		g.add(node{site: cubeCorner(i)})
 	}
@@ -96,7 +96,7 @@ func (g *grid) split(s site) nodeID {
 	if s == noSite {
 		return noNode
 	}
-	if id, made := g.nodeAt[s]; made {
+	if id := g.nodeAt.get(s); id != noNode {
 		return id
 	}
 	sites, count := s.diamond()
@@ -109,15 +109,13 @@ func (g *grid) split(s site) nodeID {
 
 func (g *grid) add(n node) nodeID {
 	id := nodeID(g.nodes.grow(1))
-	*g.node(id), g.nodeAt[n.site] = n, id
+	*g.node(id) = n
+	g.nodeAt.put(n.site, id)
 	return id
 }
 
 // isSplit reports whether the diamond round s has its node.
-func (g *grid) isSplit(s site) bool {
-	_, made := g.nodeAt[s]
-	return made
-}
+func (g *grid) isSplit(s site) bool { return g.nodeAt.get(s) != noNode }
 
 func (g *grid) sampleNodes(ctx context.Context, first int) error {
 	return parallel.Ranges(ctx, g.nodes.count-first, nodeGrain, func(_, lo, hi int) {

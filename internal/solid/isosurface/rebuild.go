@@ -71,7 +71,7 @@ func (f *soupField) fillUnresolved(ctx context.Context, g *grid, unsplit []site)
 			sites, count := s.diamond()
 			var outside [maxCorners]*node
 			for i, corner := range sites[:count] {
-				if id, made := g.nodeAt[corner]; made && !inside(&g.node(id).sample) {
+				if id := g.nodeAt.get(corner); id != noNode && !inside(&g.node(id).sample) {
 					outside[i] = g.node(id)
 				}
 			}

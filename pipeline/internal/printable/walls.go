@@ -126,9 +126,11 @@ func (e *Editor) sweep(ctx context.Context, m *medial, patches []patch, thicknes
 
 // envelope makes do with a coarser tolerance, and so with thicker walls, where there is very much to grow.
 func (e *Editor) envelope(ctx context.Context, core *mesh.Mesh, thickness float64) (*mesh.Mesh, error) {
-	const coarsestShare = 1.0 / 8
-	for tolerance := wallShare * thickness; ; tolerance *= 2 {
-		m, err := isosurface.Envelope(ctx, core, thickness/2+spareTolerances*tolerance, tolerance, isosurface.Options{Epsilon: e.Epsilon, Precision: e.Precision})
+	// At first the grid is held to a size that takes some ten seconds.
+	const coarsestShare, quickNodes = 1.0 / 8, 1_000_000
+	opts := isosurface.Options{Epsilon: e.Epsilon, Precision: e.Precision, MaxNodes: quickNodes}
+	for tolerance := wallShare * thickness; ; tolerance, opts.MaxNodes = 2*tolerance, 0 {
+		m, err := isosurface.Envelope(ctx, core, thickness/2+spareTolerances*tolerance, tolerance, opts)
 		if _, refused := errors.AsType[*isosurface.TooFineError](err); !refused {
 			return m, err
 		}
