@@ -16,7 +16,10 @@ const pinhole = 2
 // isCrumpledSheet reports whether the model is a noisy scan of one side: single-sided, with faces smaller than
 // the thickness, and crossing itself so that it shuts in only small pockets.
 func (j *job) isCrumpledSheet(in interior.Input, found *interior.Result) bool {
-	if len(found.Surface.Source) == 0 || slices.Contains(in.Roles, interior.Wall) || j.mesh.Area() > float64(len(j.mesh.Faces))*j.Thicken*j.Thicken {
+	const strayShare = 0.01 // of its faces may be double-sided by chance
+	faces := float64(len(j.mesh.Faces))
+	walls := slices.DeleteFunc(slices.Clone(in.Roles), func(role interior.Role) bool { return role != interior.Wall })
+	if len(found.Surface.Source) == 0 || float64(len(walls)) > strayShare*faces || j.mesh.Area() > faces*j.Thicken*j.Thicken {
 		return false
 	}
 	const pocketShare = 0.1 // of the slab

@@ -73,8 +73,12 @@ func TestNoisyBowlGetsOneSlab(t *testing.T) {
 	noisy := geom.Moved(bowl, func(p mesh.Vec3) mesh.Vec3 {
 		return p.Add(mesh.V(r.Float64()-0.5, r.Float64()-0.5, r.Float64()-0.5).Scale(noise))
 	})
-	result, verdict := mustRepair(t, noisy, Options{Precision: mesh.Float32, Thicken: thickness})
-	if math.Abs(verdict.Volume/want-1) > 0.1 || verdict.Faces > 4*len(bowl.Faces) || result.Count(FilledHoles) == 0 {
-		t.Errorf("volume %g, want %g; %d faces from %d, after %v", verdict.Volume, want, verdict.Faces, len(bowl.Faces), result.Changes)
+	doubled := noisy.Clone()
+	doubled.Faces = append(doubled.Faces, noisy.Faces[0].Reversed())
+	for name, in := range map[string]*mesh.Mesh{"single-sided": noisy, "one face double-sided": doubled} {
+		result, verdict := mustRepair(t, in, Options{Precision: mesh.Float32, Thicken: thickness})
+		if math.Abs(verdict.Volume/want-1) > 0.1 || verdict.Faces > 4*len(bowl.Faces) || result.Count(FilledHoles) == 0 {
+			t.Errorf("%s: volume %g, want %g; %d faces from %d, after %v", name, verdict.Volume, want, verdict.Faces, len(bowl.Faces), result.Changes)
+		}
 	}
 }
