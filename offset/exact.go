@@ -11,6 +11,7 @@ import (
 	"github.com/meshcheck/meshcheck/internal/kernel/geom"
 	"github.com/meshcheck/meshcheck/internal/operand"
 	"github.com/meshcheck/meshcheck/internal/search/hausdorff"
+	"github.com/meshcheck/meshcheck/internal/search/proximity"
 	"github.com/meshcheck/meshcheck/internal/solid/arrangement"
 	"github.com/meshcheck/meshcheck/internal/solid/remesh"
 	"github.com/meshcheck/meshcheck/mesh"
@@ -26,6 +27,9 @@ const (
 	manySeams = 1000
 	// giveUpRatio is how many times cheaper the field must look, as its estimate can be out by three.
 	giveUpRatio = 4
+	// The count of crossings is only a bound, and a loose one for long faces. Where no other method is left, up to hopeless
+	// times too many are tried, as far as mostPoints, which take about 2 GB.
+	hopeless, mostPoints = 30, 6_000_000
 	// detailRatio is the distance over the largest detail that remeshing may take away, whatever the tolerance.
 	detailRatio = 256
 	// Leaks are plugged mostPlugs times, with up to mostCapsules each. More is a fault of another kind.
@@ -52,11 +56,17 @@ func (j *job) exact(in operand.Operand, l *layers) error {
 	if err != nil {
 		return err
 	}
-	if cost := nodesPerCrossing * crossings; crossings > buried.MaxCrossings || j.mayGiveUp && cost > cheap && cost > giveUpRatio*j.fieldCost(in) {
+	cost, doubtful := nodesPerCrossing*crossings, crossings > buried.MaxCrossings
+	if doubtful {
+		cost, soup.MaxPoints = math.MaxFloat64, mostPoints
+	}
+	if crossings > hopeless*buried.MaxCrossings || j.mayGiveUp && cost > cheap && cost > giveUpRatio*j.fieldCost(in) {
 		return errTooManyCrossings
 	}
 	surface, err := j.cut(soup, l)
-	if err != nil {
+	if errors.Is(err, proximity.ErrCrowded) {
+		return errTooManyCrossings
+	} else if err != nil {
 		return err
 	}
 	if err := j.convert(surface); err != nil {

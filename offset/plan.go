@@ -192,12 +192,12 @@ func (j *job) fieldCost(in operand.Operand) float64 {
 }
 
 func (j *job) field(in operand.Operand) error {
-	grown, err := isosurface.Offset(j.ctx, in.Solid, j.distance, j.Tolerance, j.contourOptions())
-	if err == nil && !in.Skin.IsEmpty() {
-		var envelope *mesh.Mesh
-		if envelope, err = isosurface.Envelope(j.ctx, in.Skin, j.distance, j.Tolerance, j.contourOptions()); err == nil {
-			grown = mesh.Join(grown, envelope)
-		}
+	// The skin goes first, as it is the more likely to be refused.
+	grown, err := isosurface.Envelope(j.ctx, in.Skin, math.Abs(j.distance), j.Tolerance, j.contourOptions())
+	if err == nil {
+		var solid *mesh.Mesh
+		solid, err = isosurface.Offset(j.ctx, in.Solid, j.distance, j.Tolerance, j.contourOptions())
+		grown = mesh.Join(solid, grown)
 	}
 	if tooFine, refused := errors.AsType[*isosurface.TooFineError](err); refused {
 		return &LimitError{j.Tolerance, tooFine.Workable, "is too fine for the field method"}

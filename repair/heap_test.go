@@ -82,3 +82,13 @@ func TestNoisyBowlGetsOneSlab(t *testing.T) {
 		}
 	}
 }
+
+// The sheets shut in small cells between them, which must not make each of their shreds a slab of its own.
+func TestHeapOfSheetsIsThickenedFaceByFace(t *testing.T) {
+	const sheets = 40
+	heap := shape.Soup(sheets, 1000, shape.Seeded(1))
+	result, verdict := mustRepair(t, heap, Options{Precision: mesh.Float32})
+	if slabs := heap.Area() * result.Thickness; verdict.Volume < 0.7*slabs || result.Vanished.Share > 0 || verdict.Faces > 200*sheets {
+		t.Errorf("volume %g for slabs of %g, %d faces, %+v vanished", verdict.Volume, slabs, verdict.Faces, result.Vanished.Share)
+	}
+}

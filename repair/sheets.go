@@ -45,11 +45,8 @@ func (j *job) visibleSheets(in interior.Input, found *interior.Result) (sheets [
 	for _, edge := range openEdges(loose) {
 		perimeters[parts.Of[edge.Face()]] += loose.Vertices[loose.From(edge)].Distance(loose.Vertices[loose.To(edge)])
 	}
-	// A face goes into a sheet whole, which spares the slab its cuts, unless it is also the skin of the solid.
-	isSkin, taken := map[mesh.FaceID]bool{}, map[mesh.FaceID]bool{}
-	for _, id := range found.Surface.Source {
-		isSkin[id] = true
-	}
+	// A face goes into a sheet whole, which spares the slab its cuts, unless it is the skin of the solid.
+	isSkin, taken := skinFaces(in.Mesh, found), map[mesh.FaceID]bool{}
 	for part, pieces := range parts.Faces() {
 		if area := look.Area(loose.Mesh, pieces); area < j.leastSheet() || 2*area < perimeters[part]*sliverWidth*j.size || j.ctx.Err() != nil {
 			continue
@@ -79,6 +76,21 @@ func (j *job) visibleSheets(in interior.Input, found *interior.Result) (sheets [
 		sheets = append(sheets, s)
 	}
 	return sheets
+}
+
+// skinFaces marks the faces that bound the solid. In a heap of sheets nearly all bound some small cell between them,
+// so one that is in shreds, and mostly loose, does not count.
+func skinFaces(m *mesh.Mesh, found *interior.Result) map[mesh.FaceID]bool {
+	const shreds = 16
+	pieces, areas := map[mesh.FaceID]int{}, map[mesh.FaceID]float64{}
+	for piece, id := range found.Loose.Source {
+		pieces[id], areas[id] = pieces[id]+1, areas[id]+found.Loose.Mesh.Triangle(mesh.FaceID(piece)).Area()
+	}
+	isSkin := map[mesh.FaceID]bool{}
+	for _, id := range found.Surface.Source {
+		isSkin[id] = pieces[id] < shreds || 2*areas[id] < m.Triangle(id).Area()
+	}
+	return isSkin
 }
 
 // lookAt reports whether some pieces can be seen apart from the solid, and finds the side that has room for a slab.
