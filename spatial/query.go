@@ -3,6 +3,7 @@ package spatial
 import (
 	"iter"
 	"math"
+	"math/bits"
 
 	"github.com/meshcheck/meshcheck/internal/kernel/closest"
 	"github.com/meshcheck/meshcheck/internal/kernel/exact"
@@ -19,16 +20,22 @@ func (t *Tree) Search(box mesh.Box) iter.Seq[mesh.FaceID] {
 
 func (t *Tree) search(id nodeID, q *box32, scratch *node, yield func(mesh.FaceID) bool) bool {
 	n, info := t.node(id, scratch), t.info[id]
-	for i := range min(int(info.count), fanOut) {
-		if bit(n.lo[0][i] <= q.hi[0])&bit(q.lo[0] <= n.hi[0][i])&bit(n.lo[1][i] <= q.hi[1])&
-			bit(q.lo[1] <= n.hi[1][i])&bit(n.lo[2][i] <= q.hi[2])&bit(q.lo[2] <= n.hi[2][i]) == 0 {
-			continue
-		}
+	for rest := touching(n, q) & (1<<info.count - 1); rest != 0; rest &= rest - 1 {
+		i := bits.TrailingZeros(rest) % fanOut
 		if info.leaf && !yield(mesh.FaceID(n.below[i])) || !info.leaf && !t.search(nodeID(n.below[i]), q, scratch, yield) {
 			return false
 		}
 	}
 	return true
+}
+
+// touchingPortable has a bit for each box that overlaps q.
+func touchingPortable(n *node, q *box32) (found uint) {
+	for i := range fanOut {
+		found |= uint(bit(n.lo[0][i] <= q.hi[0])&bit(q.lo[0] <= n.hi[0][i])&bit(n.lo[1][i] <= q.hi[1])&
+			bit(q.lo[1] <= n.hi[1][i])&bit(n.lo[2][i] <= q.hi[2])&bit(q.lo[2] <= n.hi[2][i])) << i
+	}
+	return found
 }
 
 // Winding returns how many times the faces, if they are closed, wrap round p: 1 inside a solid and
@@ -83,14 +90,13 @@ func (w *walk) down(id nodeID) {
 	n, info := w.node(id, &w.scratch), w.info[id]
 	// Positive floats sort as their bits do. The lowest bits make way for the entry's number.
 	keys := [fanOut]uint64{tried, tried, tried, tried, tried, tried, tried, tried}
-	for i := range min(int(info.count), fanOut) {
-		var bound float64
-		if w.isRay {
-			bound = w.entry(n, i)
-		} else {
-			x, y, z := outside(w.local.X, n.lo[0][i], n.hi[0][i]), outside(w.local.Y, n.lo[1][i], n.hi[1][i]), outside(w.local.Z, n.lo[2][i], n.hi[2][i])
-			bound = x*x + y*y + z*z
-		}
+	var bounds [fanOut]float64
+	if w.isRay {
+		entries(n, &w.local, &w.slope, &bounds)
+	} else {
+		distances(n, &w.local, &bounds)
+	}
+	for i, bound := range bounds[:min(int(info.count), fanOut)] {
 		if w.hasOriented && !info.leaf && bound < w.limit {
 			bound = max(bound, w.orientedBound(w.info[n.below[i]]))
 		}
@@ -129,11 +135,21 @@ func (w *walk) try(id mesh.FaceID) {
 	}
 }
 
-// entry is how far the ray runs to the box of entry i: the slab test of Kay and Kajiya, "Ray tracing
+// entriesPortable finds how far a ray runs to each box: the slab test of Kay and Kajiya, "Ray tracing
 // complex scenes" (1986).
-func (w *walk) entry(n *node, i int) float64 {
-	box := n.box(i)
-	return slabs(box.Min.Sub(w.local), box.Max.Sub(w.local), w.slope)
+func entriesPortable(n *node, from, slope *mesh.Vec3, out *[fanOut]float64) {
+	for i := range out {
+		box := n.box(i)
+		out[i] = slabs(box.Min.Sub(*from), box.Max.Sub(*from), *slope)
+	}
+}
+
+// distancesPortable finds the squared distance to each box.
+func distancesPortable(n *node, p *mesh.Vec3, out *[fanOut]float64) {
+	for i := range out {
+		x, y, z := outside(p.X, n.lo[0][i], n.hi[0][i]), outside(p.Y, n.lo[1][i], n.hi[1][i]), outside(p.Z, n.lo[2][i], n.hi[2][i])
+		out[i] = float64(x*x) + float64(y*y) + float64(z*z)
+	}
 }
 
 // orientedBound is what a node's oriented box, if it has one, says about how near its faces are.
@@ -173,6 +189,6 @@ func outside(x float64, lo, hi float32) float64 {
 }
 
 func positivePart(x float64) float64 {
-	bits := math.Float64bits(x)
-	return math.Float64frombits(bits &^ uint64(int64(bits)>>63))
+	b := math.Float64bits(x)
+	return math.Float64frombits(b &^ uint64(int64(b)>>63))
 }

@@ -148,6 +148,15 @@ func TestVectorCodeEqualsPortable(t *testing.T) {
 		if overlaps(a, b, margin) != overlapsPortable(a, b, margin) || sharing(a, b, among) != sharingPortable(a, b, among) {
 			t.Fatalf("they differ on %v and %v", a, b)
 		}
+		q, p, slope := b.bounds(1), b.box(0).Center().Scale(1.1), inverse(a.box(0).Size().Sub(b.box(1).Size()))
+		var got, want [2][fanOut]float64
+		distances(a, &p, &got[0])
+		distancesPortable(a, &p, &want[0])
+		entries(a, &p, &slope, &got[1])
+		entriesPortable(a, &p, &slope, &want[1])
+		if touching(a, &q) != touchingPortable(a, &q) || fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Fatalf("on %v, from %v: got %v, want %v", a, p, got, want)
+		}
 	}
 }
 

@@ -183,12 +183,19 @@ func (m *medial) wall(t, other mesh.Triangle) (p patch) {
 // necks returns the middles where a face and one of the others pinch the solid: a ball between them touches nothing else.
 func (m *medial) necks(t mesh.Triangle, others []mesh.FaceID) (found []patch) {
 	const nearlyHalf, mostPinches = 0.495, 2
+	obstacle := t // what was in the way of one ball is mostly in the way of the next
 	pinch := func(gap closest.Gap) (middle, bool) {
 		centre, width := between(gap.From, gap.To), gap.Length()
 		if width >= m.limit {
 			return centre, false
 		}
-		_, crowded := m.Nearest(centre.at, nearlyHalf*width)
+		if closest.PointTriangle(centre.at, &obstacle).Length() < nearlyHalf*width {
+			return centre, false
+		}
+		hit, crowded := m.Nearest(centre.at, nearlyHalf*width)
+		if crowded {
+			obstacle = m.Triangle(hit.Face)
+		}
 		return centre, !crowded && m.Winding(centre.at) > 0
 	}
 	for pinches := 0; len(others) > 0 && pinches < mostPinches; others = others[1:] {

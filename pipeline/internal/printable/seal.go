@@ -13,8 +13,11 @@ import (
 )
 
 const (
-	// sealShare of the ball's radius is the tolerance of each of the two offsets.
-	sealShare = 1.0 / 25
+	// sealShare of the ball's radius is the tolerance of each of the two offsets. Past denseFaces it may be up to denseShare.
+	sealShare, denseShare, denseFaces = 1.0 / 25, 1.0 / 10, 25_000
+	// recess is the sum of the errors on the way out and back, in tolerances. Going back farther by that keeps the
+	// closing just under the surface that the ball does reach.
+	recess = 3
 	// cornerReach is how many radii a square corner lies from the centre of a ball in it, and a little more.
 	cornerReach = 1.9
 )
@@ -27,19 +30,13 @@ const (
 // which are filled, and grooves and inner corners, which stay.
 func (e *Editor) Seal(ctx context.Context, solid *mesh.Mesh, width float64) (*mesh.Mesh, int, error) {
 	radius := width / 2
-	opts := offset.Options{Tolerance: sealShare * radius, Epsilon: e.Epsilon}
-	grown, err := offset.Round(ctx, &mesh.Mesh{Vertices: solid.Vertices, Faces: solid.Faces}, radius, opts)
+	opts := offset.Options{Tolerance: sealTolerance(solid, radius), Epsilon: e.Epsilon}
+	grown, err := roughOffset(ctx, solid, radius, opts)
 	if err != nil {
 		return nil, 0, err
 	}
 	filled, _ := FillVoids(grown.Mesh)
-	// On the way back all the faces of each rounded edge crowd together, so there had better be few.
-	coarse, _, err := remesh.Mesh(ctx, filled, remesh.Options{Error: opts.Tolerance / 2})
-	if err != nil {
-		return nil, 0, err
-	}
-	// Going back farther by all three errors keeps the closing just under the surface that the ball does reach.
-	closing, err := offset.Round(ctx, coarse, -radius-2.5*opts.Tolerance, opts)
+	closing, err := roughOffset(ctx, filled, -radius-recess*opts.Tolerance, opts)
 	if err != nil || closing.Mesh.IsEmpty() {
 		return solid, 0, err
 	}
@@ -66,6 +63,43 @@ func (e *Editor) Seal(ctx context.Context, solid *mesh.Mesh, width float64) (*me
 	}
 	sealed, _ = FillVoids(sealed)
 	return sealed, count, nil
+}
+
+// sealTolerance saves time on a dense solid, as far as its walls are thick enough to hold the closing.
+func sealTolerance(solid *mesh.Mesh, radius float64) float64 {
+	const samples, rareShare = 4096, 0.2 // of the area may be on thinner walls: what is left under those is a void, and gets filled
+	tolerance := sealShare * radius
+	if len(solid.Faces) < denseFaces {
+		return tolerance
+	}
+	s := newSurface(solid)
+	isRareBelow := func(thickness float64) bool {
+		var thin, all float64
+		for i := range samples {
+			t := solid.Triangle(mesh.FaceID(i * len(solid.Faces) / samples))
+			if _, found := (&medial{surface: s, limit: thickness}).through(t.Centroid(), t.Normal().Unit()); found {
+				thin += t.Area()
+			}
+			all += t.Area()
+		}
+		return thin < rareShare*all
+	}
+	for coarser := denseShare * radius; coarser > tolerance; coarser /= math.Sqrt2 {
+		if isRareBelow(2 * recess * coarser) {
+			return coarser
+		}
+	}
+	return tolerance
+}
+
+// roughOffset first takes out the faces that it can within half the tolerance. On the way back, above all, those of
+// each rounded edge crowd together.
+func roughOffset(ctx context.Context, m *mesh.Mesh, distance float64, opts offset.Options) (*offset.Result, error) {
+	coarse, _, err := remesh.Mesh(ctx, &mesh.Mesh{Vertices: m.Vertices, Faces: m.Faces}, remesh.Options{Error: opts.Tolerance / 2})
+	if err != nil {
+		return nil, err
+	}
+	return offset.Round(ctx, coarse, distance, opts)
 }
 
 // markers returns a small cube in each cavity, at the vertex that lies deepest in the solid round them.

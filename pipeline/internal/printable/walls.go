@@ -129,13 +129,17 @@ func (e *Editor) envelope(ctx context.Context, core *mesh.Mesh, thickness float6
 	// At first the grid is held to a size that takes some ten seconds.
 	const coarsestShare, quickNodes = 1.0 / 8, 1_000_000
 	opts := isosurface.Options{Epsilon: e.Epsilon, Precision: e.Precision, MaxNodes: quickNodes}
-	for tolerance := wallShare * thickness; ; tolerance, opts.MaxNodes = 2*tolerance, 0 {
+	for tolerance := wallShare * thickness; ; {
 		m, err := isosurface.Envelope(ctx, core, thickness/2+spareTolerances*tolerance, tolerance, opts)
-		if _, refused := errors.AsType[*isosurface.TooFineError](err); !refused {
+		tooFine, refused := errors.AsType[*isosurface.TooFineError](err)
+		switch {
+		case !refused:
 			return m, err
-		}
-		if 2*tolerance > coarsestShare*thickness {
+		case opts.MaxNodes == 0:
 			return nil, fmt.Errorf("%w: the thin walls are too large beside a thickness of %g to be grown; meshcheck offset --radius R thickens all of the model", repair.ErrNoResult, thickness)
+		case tolerance == coarsestShare*thickness:
+			opts.MaxNodes = 0
 		}
+		tolerance = min(tooFine.Workable, 2*tolerance, coarsestShare*thickness)
 	}
 }
