@@ -102,6 +102,7 @@ func TestPreparation(t *testing.T) {
 	flake := &mesh.Mesh{Vertices: []mesh.Vec3{{X: -300}, {X: -300.9}, {X: -300, Y: 0.9}}, Faces: []mesh.Face{{0, 1, 2}}}
 	ragged := openCube()
 	ragged.Vertices[0].Z = -2
+	dense := shape.Sphere(mesh.Vec3{}, 5, 6)
 	pipe := carved(t, cube(), box(5, 5, -1, 15, 15, 21))
 	var walls []mesh.FaceID
 	for id := range mesh.FaceID(len(pipe.Faces)) {
@@ -121,6 +122,7 @@ func TestPreparation(t *testing.T) {
 		"rattle":               {mesh.Join(cube(), room.Reversed(), shape.Cube(5, 5, 5, 5), far), Preparation{FillVoids: true}, 2, 8125},
 		"pinhole left":         {skin, Preparation{FillVoids: true}, 1, skin.Volume()},
 		"pinhole sealed":       {skin, Preparation{FillVoids: true, Seal: 0.5}, 1, ball.Volume()},
+		"dense, thin skin":     {carved(t, dense, shape.Sphere(mesh.Vec3{}, 4.9, 5), rod(0.3, 0.2, 4, 0.4, 2)), Preparation{Seal: 1}, 1, dense.Volume()},
 		"groove stays":         {carved(t, cube(), room, pinhole, groove), Preparation{Seal: 0.5}, 1, 7994},
 		"groove, tilted":       {tilted(carved(t, cube(), room, pinhole, groove)), Preparation{Seal: 0.5}, 1, 7994},
 		"pinhole in a groove":  {carved(t, cube(), room, rod(10.15, 5, 17, 0.1, 4), groove), Preparation{Seal: 0.5}, 1, 7994},
