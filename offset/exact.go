@@ -174,6 +174,7 @@ func (j *job) verify(in operand.Operand) error {
 	const (
 		littleOut = 1.5 // times the tolerance; more is a wrong shape, not errors that add up
 		rounds    = 2   // converting the moved surface can put other spots out
+		leakDepth = 4   // times the tolerance: less is the work of edits, and no chink
 	)
 	input := mesh.Join(in.Solid, geom.Simplices(in.Skin))
 	tree, tolerance := spatial.NewTree(input, spatial.TreeOptions{}), j.result.Tolerance
@@ -194,7 +195,7 @@ func (j *job) verify(in operand.Operand) error {
 		}
 		if round == rounds || deviation > littleOut*tolerance {
 			err = fmt.Errorf("%w: the offset strays %.3g from the true surface, past the tolerance of %.3g", repair.ErrNoResult, deviation, tolerance)
-			if edges := edgesNear(strays, input, tree, math.Abs(j.distance)-tolerance); !j.sharp && !edges.IsEmpty() && len(edges.Lines) <= mostCapsules {
+			if edges := edgesNear(strays, input, tree, math.Abs(j.distance)-min(leakDepth*tolerance, math.Abs(j.distance)/2)); !j.sharp && !edges.IsEmpty() && len(edges.Lines) <= mostCapsules {
 				return &leakError{err, edges}
 			}
 			return err

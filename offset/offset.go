@@ -17,6 +17,7 @@ import (
 	"github.com/meshcheck/meshcheck/internal/operand"
 	"github.com/meshcheck/meshcheck/internal/words"
 	"github.com/meshcheck/meshcheck/mesh"
+	"github.com/meshcheck/meshcheck/microsphere"
 	"github.com/meshcheck/meshcheck/repair"
 	"github.com/meshcheck/meshcheck/validate"
 )
@@ -87,8 +88,10 @@ type job struct {
 	reach, minLength float64
 	// mayGiveUp is set while the field method is still there to fall back on.
 	mayGiveUp bool
-	result    Result
-	done      float64
+	// gentle is set while the result is to be made valid by the smallest edits.
+	gentle bool
+	result Result
+	done   float64
 }
 
 // newJob refuses at once what the numbers alone rule out.
@@ -151,7 +154,11 @@ func (j *job) prepare(m *mesh.Mesh, sheets bool) (operand.Operand, error) {
 // convert sets the result to the solid that a surface bounds.
 func (j *job) convert(surface *mesh.Mesh) error {
 	j.announce(StageConvert, 0.8)
-	c, err := operand.Convert(j.ctx, surface, j.repair())
+	opts := j.repair()
+	if j.gentle {
+		opts.MaxDeviation, opts.Microspheres = j.result.Tolerance/2, microsphere.Off
+	}
+	c, err := operand.Convert(j.ctx, surface, opts)
 	if err != nil {
 		return err
 	}
@@ -194,6 +201,9 @@ func (j *job) firstSolid(attempts []attempt) (err error) {
 		}
 		err, tooManyCrossings = cmp.Or(err, failure), errors.Is(failure, errTooManyCrossings)
 		start.Microspheres.Fallback = start.Microspheres.Fallback || a.fused
+	}
+	if roomy := tightTolerance * j.minLength; j.Tolerance < roomy && j.distance != 0 {
+		return fmt.Errorf("%w; a tolerance of %g would leave more room beside ε and rounding", err, words.TwoDigits(roomy))
 	}
 	return err
 }

@@ -33,6 +33,8 @@ const (
 	maxCreased = 20_000
 	// retryShare is how much of the tolerance a second attempt aims at, so that errors which add up still fit.
 	retryShare = 0.7
+	// Below tightTolerance, in minLengths, the usual edits and micro-spheres that make a result valid can use it all up.
+	tightTolerance = 100
 	// An input is rough from this many burrs, if they are also this share of its faces.
 	roughBurrs, roughShare = 100, 0.01
 	// smoothingShare is how much of the tolerance may go on taking the roughness off, which must leave
@@ -80,8 +82,15 @@ func (j *job) plan(in operand.Operand) ([]attempt, error) {
 			attempts = append(attempts, attempt{method: Exact, run: func() error { return j.smoothed(in, smooth) }})
 		}
 	}
-	attempts = append(attempts, attempt{method: Exact, run: func() error { return j.exact(in, plain) }},
-		attempt{method: Exact, run: func() error { return j.within(retryShare*j.Tolerance, in, j.perturbed(in)) }})
+	attempts = append(attempts, attempt{method: Exact, run: func() error { return j.exact(in, plain) }})
+	if j.Tolerance < tightTolerance*j.minLength {
+		attempts = append(attempts, attempt{method: Exact, run: func() error {
+			j.gentle = true
+			defer func() { j.gentle = false }()
+			return j.within(retryShare*j.Tolerance, in, in)
+		}})
+	}
+	attempts = append(attempts, attempt{method: Exact, run: func() error { return j.within(retryShare*j.Tolerance, in, j.perturbed(in)) }})
 	if len(plain.core.Faces) < maxCreased {
 		attempts = append(attempts, attempt{method: Exact, run: func() error { return j.afresh(in, j.perturbed(in), true) }})
 	}

@@ -90,3 +90,24 @@ func TestHairlineBoreIsOpened(t *testing.T) {
 		near(t, "volume", r.Mesh.Volume(), (59*59-math.Pi/4)*5, 0.2)
 	}
 }
+
+// A scan in metres leaves the default ε hardly any room within the tolerance.
+func TestGentleConversionStaysWithinATightTolerance(t *testing.T) {
+	const side, radius = 0.01, 0.0003
+	touching := mesh.Join(shape.Cube(0, 0, 0, side), shape.Cube(side, side, 0, side))
+	for _, gentle := range []bool{false, true} {
+		j, err := newJob(t.Context(), radius, false, Options{Precision: mesh.Float32}, touching)
+		if err != nil {
+			t.Fatal(err)
+		}
+		j.gentle = gentle
+		saved(t, &j.result, j.convert(touching), mesh.Float32)
+		depth, moved := depths(touching), 0.0
+		for _, p := range j.result.Mesh.Vertices {
+			moved = max(moved, math.Abs(depth(p)))
+		}
+		if within := moved <= j.Tolerance; within != gentle {
+			t.Errorf("gentle is %v, and the surface moves by %g at a tolerance of %g", gentle, moved, j.Tolerance)
+		}
+	}
+}
