@@ -8,6 +8,7 @@ import (
 	"github.com/meshcheck/meshcheck/internal/kernel/shape"
 	"github.com/meshcheck/meshcheck/internal/solid/remesh"
 	"github.com/meshcheck/meshcheck/mesh"
+	"github.com/meshcheck/meshcheck/microsphere"
 	"github.com/meshcheck/meshcheck/offset"
 	"github.com/meshcheck/meshcheck/spatial"
 )
@@ -30,7 +31,8 @@ const (
 // which are filled, and grooves and inner corners, which stay.
 func (e *Editor) Seal(ctx context.Context, solid *mesh.Mesh, width float64) (*mesh.Mesh, int, error) {
 	radius := width / 2
-	opts := offset.Options{Tolerance: sealTolerance(solid, radius), Epsilon: e.Epsilon}
+	// Nothing of these offsets is kept that micro-spheres would improve.
+	opts := offset.Options{Tolerance: sealTolerance(solid, radius), Epsilon: e.Epsilon, Microspheres: microsphere.Off}
 	grown, err := roughOffset(ctx, solid, radius, opts)
 	if err != nil {
 		return nil, 0, err
