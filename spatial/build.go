@@ -15,7 +15,7 @@ type TreeOptions struct {
 	// Skip is true for each face to leave out. Faces past its end are kept.
 	Skip []bool
 	// Lean makes a tree of a third the size, which works out the boxes of faces whenever it needs them.
-	// Its queries give the same answers more slowly, and it cannot list Pairs.
+	// It gives the same answers, but takes longer over each point or ray.
 	Lean bool
 }
 
@@ -232,16 +232,17 @@ func (b *builder) fill(id, part nodeID, scratch *node) entry {
 }
 
 func (t *Tree) fillLeaf(n *node, keys []key) {
-	// Gathering the corners first lets the processor fetch them all at once.
-	var corners [3][fanOut]mesh.Vec3
-	for i, k := range keys {
+	for i, k := range keys[:min(len(keys), fanOut)] {
 		f := &t.mesh.Faces[k.face()]
-		corners[0][i], corners[1][i], corners[2][i] = t.mesh.Vertices[f[0]], t.mesh.Vertices[f[1]], t.mesh.Vertices[f[2]]
-		n.shared[0][i], n.shared[1][i], n.shared[2][i] = f[0], f[1], f[2]
-		n.below[i] = int32(k.face())
+		n.shared[0][i], n.shared[1][i], n.shared[2][i], n.below[i] = f[0], f[1], f[2], int32(k.face())
 	}
-	for i := range min(len(keys), fanOut) {
-		a, b, c := corners[0][i].Sub(t.origin), corners[1][i].Sub(t.origin), corners[2][i].Sub(t.origin)
+	boxFaces(n, t.mesh.Vertices, &t.origin, len(keys))
+}
+
+// boxFacesPortable sets the boxes of a leaf's first entries from their vertices.
+func boxFacesPortable(n *node, vertices []mesh.Vec3, origin *mesh.Vec3, count int) {
+	for i := range min(count, fanOut) {
+		a, b, c := vertices[n.shared[0][i]].Sub(*origin), vertices[n.shared[1][i]].Sub(*origin), vertices[n.shared[2][i]].Sub(*origin)
 		n.lo[0][i], n.hi[0][i] = roundDown(min(a.X, b.X, c.X)), roundUp(max(a.X, b.X, c.X))
 		n.lo[1][i], n.hi[1][i] = roundDown(min(a.Y, b.Y, c.Y)), roundUp(max(a.Y, b.Y, c.Y))
 		n.lo[2][i], n.hi[2][i] = roundDown(min(a.Z, b.Z, c.Z)), roundUp(max(a.Z, b.Z, c.Z))

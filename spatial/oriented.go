@@ -70,17 +70,17 @@ func (p *orientedBox) along(v mesh.Vec3) mesh.Vec3 {
 var worldAxes = [3]mesh.Vec3{{X: 1}, {Y: 1}, {Z: 1}}
 
 // orientedApart reports whether the oriented box of either node shows them to be more than margin apart.
-func (t *Tree) orientedApart(a, b nodeID, margin float64) bool {
+func (t *Tree) orientedApart(infoA, infoB nodeInfo, a, b *node, margin float64) bool {
 	var plain orientedBox
-	boxOf := func(id nodeID) *orientedBox {
-		if info := t.info[id]; info.oriented > 0 {
+	boxOf := func(info nodeInfo, n *node) *orientedBox {
+		if info.oriented > 0 {
 			return &t.oriented[info.part][info.oriented-1]
 		}
-		box := t.nodes[id].bounds(int(t.info[id].count)).widened()
+		box := n.bounds(int(info.count)).widened()
 		plain = orientedBox{worldAxes, box.Center(), box.Size().Scale(0.5 + 0x1p-20)}
 		return &plain
 	}
-	p, q := boxOf(a), boxOf(b)
+	p, q := boxOf(infoA, a), boxOf(infoB, b)
 	return p.separates(q, margin) || q.separates(p, margin)
 }
 

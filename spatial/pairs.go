@@ -32,17 +32,14 @@ func (t *Tree) Pairs(ctx context.Context, opts PairOptions, visit func(worker in
 	if visit == nil {
 		return errors.New("there is no function to visit the pairs")
 	}
-	if t.lean != nil {
-		return errors.New("a lean tree cannot list pairs")
-	}
 	base := joiner{Tree: t, PairOptions: opts, ctx: ctx, margin32: roundUp(opts.Margin), visit: visit}
-	tasks := base.tasks()
+	tasks := new(base).tasks()
 	joiners := make([]*joiner, parallel.Workers())
 	return parallel.Ranges(ctx, len(tasks), 8, func(worker, lo, hi int) {
 		j := joiners[worker]
 		if j == nil {
 			j = new(base)
-			j.worker, j.batch, joiners[worker] = worker, make([]Pair, 0, min(batchSize, fanOut*len(t.nodes))+fanOut*fanOut), j
+			j.worker, j.batch, joiners[worker] = worker, make([]Pair, 0, min(batchSize, fanOut*len(t.info))+fanOut*fanOut), j
 		}
 		j.run(tasks[lo:hi])
 	})
@@ -69,12 +66,52 @@ type joiner struct {
 	pending  []nodePair
 	batch    []Pair
 	meetings [openedAtOnce]meeting
+	leaves   *leafCache
+}
+
+// leafCache holds recent leaves of a lean tree, by the low bits of their numbers. It fits a core's cache.
+type leafCache struct {
+	// ids is 0 for an empty slot: a root that is a leaf uses the spare.
+	ids   [1 << 11]nodeID
+	nodes [1 << 11]node
+	spare node
+}
+
+// both returns two nodes. They are valid until the next call.
+func (j *joiner) both(a, b nodeID) (p, q *node) {
+	if j.lean == nil {
+		return &j.nodes[a], &j.nodes[b]
+	}
+	if j.leaves == nil {
+		j.leaves = &leafCache{}
+	}
+	const mask = nodeID(len(j.leaves.ids) - 1)
+	if a != b && a&mask == b&mask || b == 0 {
+		q = j.leanNode(b, &j.leaves.spare)
+		if a == b {
+			return q, q
+		}
+		return j.cached(a, a&mask), q
+	}
+	return j.cached(a, a&mask), j.cached(b, b&mask)
+}
+
+func (j *joiner) cached(id, slot nodeID) *node {
+	c := j.leaves
+	if !j.info[id].leaf {
+		return &j.nodes[j.lean.place[id]]
+	}
+	if c.ids[slot] != id {
+		c.ids[slot] = id
+		j.leanNode(id, &c.nodes[slot])
+	}
+	return &c.nodes[slot]
 }
 
 // tasks opens the top of the tree until there are enough pairs of nodes to share out.
 func (j *joiner) tasks() []nodePair {
 	tasks := []nodePair{{}}
-	for opened := true; opened && len(tasks) < len(j.nodes)/nodesPerTask; {
+	for opened := true; opened && len(tasks) < len(j.info)/nodesPerTask; {
 		opened = false
 		for i, p := range tasks {
 			if j.info[p.a].leaf && j.info[p.b].leaf {
@@ -120,7 +157,8 @@ type meeting struct {
 func (j *joiner) open(pairs []nodePair) {
 	meetings, count := &j.meetings, grid(0)
 	for _, p := range pairs {
-		near, own := overlaps(&j.nodes[p.a], &j.nodes[p.b], j.margin32), -bit(p.a == p.b)
+		a, b := j.both(p.a, p.b)
+		near, own := overlaps(a, b, j.margin32), -bit(p.a == p.b)
 		near &= filled(j.info[p.a].count, j.info[p.b].count) &^ (own &^ aboveDiagonal)
 		meetings[count] = meeting{p, near}
 		count += bit(near|own != 0)
@@ -129,7 +167,8 @@ func (j *joiner) open(pairs []nodePair) {
 		met := meetings[:count]
 		count = 0
 		for _, m := range met {
-			m.near &^= sharing(&j.nodes[m.a], &j.nodes[m.b], m.near)
+			a, b := j.both(m.a, m.b)
+			m.near &^= sharing(a, b, m.near)
 			meetings[count] = m
 			count += bit(m.near != 0) | bit(m.a == m.b)&^bit(j.info[m.a].leaf)
 		}
@@ -140,8 +179,9 @@ func (j *joiner) open(pairs []nodePair) {
 }
 
 func (j *joiner) descend(a, b nodeID, near grid) {
-	infoA, infoB, p, q := j.info[a], j.info[b], &j.nodes[a], &j.nodes[b]
-	if infoA.oriented|infoB.oriented != 0 && bits.OnesCount64(uint64(near)) > fewPairs && j.orientedApart(a, b, j.Margin) {
+	infoA, infoB := j.info[a], j.info[b]
+	p, q := j.both(a, b)
+	if infoA.oriented|infoB.oriented != 0 && bits.OnesCount64(uint64(near)) > fewPairs && j.orientedApart(infoA, infoB, p, q, j.Margin) {
 		return
 	}
 	switch {

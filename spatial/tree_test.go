@@ -160,8 +160,29 @@ func TestVectorCodeEqualsPortable(t *testing.T) {
 	}
 }
 
+func TestAssemblyBoxesEqualPortableOnes(t *testing.T) {
+	r := shape.Seeded(1)
+	for _, scale := range []float64{0, 1e-300, 1e-40, 1, 1e9, 1e39} {
+		vertices := shape.Scan(50).Transformed(mesh.Scaling(mesh.V(scale, -scale, scale/3))).Vertices
+		for count := range fanOut + 1 {
+			var got node
+			for i := range 3 * fanOut {
+				got.shared[i%3][i/3] = mesh.VertexID(len(vertices) - 1 - r.IntN(1+i))
+			}
+			want := got
+			boxFaces(&got, vertices, &vertices[count], count)
+			boxFacesPortable(&want, vertices, &vertices[count], count)
+			if got != want {
+				t.Fatalf("%d faces at scale %g: got %v, want %v", count, scale, got, want)
+			}
+		}
+	}
+}
+
 func TestLeanTreeAnswersAlike(t *testing.T) {
-	for name, m := range samples() {
+	meshes := samples()
+	meshes["more leaves than the cache holds"] = shape.Plate(30_000)
+	for name, m := range meshes {
 		full, lean, r := NewTree(m, TreeOptions{}), NewTree(m, TreeOptions{Lean: true}), shape.Seeded(1)
 		for range 100 {
 			p := full.Bounds().Center().Add(shape.Turn(r).X.Scale(r.Float64() * full.Bounds().Size().Length() / 2))
@@ -175,8 +196,18 @@ func TestLeanTreeAnswersAlike(t *testing.T) {
 				t.Fatalf("%s at %v: got %s, want %s", name, p, got, want)
 			}
 		}
-		if lean.Pairs(t.Context(), PairOptions{}, func(int, []Pair) {}) == nil {
-			t.Errorf("%s: a lean tree lists pairs", name)
+		pairs := func(tree *Tree) (all []Pair) {
+			var lock sync.Mutex
+			_ = tree.Pairs(t.Context(), PairOptions{Margin: 0.1, SkipNeighbors: true}, func(_ int, some []Pair) {
+				lock.Lock()
+				defer lock.Unlock()
+				all = append(all, some...)
+			})
+			slices.SortFunc(all, func(a, b Pair) int { return slices.Compare(a[:], b[:]) })
+			return all
+		}
+		if got, want := pairs(lean), pairs(full); !slices.Equal(got, want) {
+			t.Errorf("%s: %d pairs, want %d", name, len(got), len(want))
 		}
 	}
 }

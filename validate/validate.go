@@ -93,7 +93,7 @@ func (c *checker) index(m *mesh.Mesh) {
 		for i := range m.Faces {
 			c.skip[i] = m.Faces[i].IsCollapsed()
 		}
-		c.tree = spatial.NewTree(m, spatial.TreeOptions{Skip: c.skip})
+		c.tree = spatial.NewTree(m, c.treeOptions())
 	})
 	c.Topology = topology.New(m)
 	c.copies, c.patches = c.Copies(), c.Patches()
@@ -108,7 +108,13 @@ func (c *checker) index(m *mesh.Mesh) {
 			c.skip[id] = true
 		}
 	}
-	c.tree = spatial.NewTree(m, spatial.TreeOptions{Skip: c.skip})
+	c.tree = spatial.NewTree(m, c.treeOptions())
+}
+
+// treeOptions saves a third of the memory of a large mesh, unless each face is to have a search of its own.
+func (c *checker) treeOptions() spatial.TreeOptions {
+	const large = 100_000
+	return spatial.TreeOptions{Skip: c.skip, Lean: len(c.skip) > large && c.opts.Printer.MinWall == 0}
 }
 
 // report files a finding with examples from among count items, unless there are none. Its Count is

@@ -33,6 +33,18 @@ func entries(n *node, from, slope *mesh.Vec3, out *[fanOut]float64) {
 	}
 }
 
+// boxFaces does not check the vertices' numbers: sorting the faces has.
+func boxFaces(n *node, vertices []mesh.Vec3, origin *mesh.Vec3, count int) {
+	if cpu.X86.HasAVX2 && count > 0 {
+		boxFacesAVX2(n, &vertices[0], origin, count)
+	} else {
+		boxFacesPortable(n, vertices, origin, count)
+	}
+}
+
+//go:noescape
+func boxFacesAVX2(n *node, vertices, origin *mesh.Vec3, count int)
+
 //go:noescape
 func touchingAVX2(n *node, q *box32) uint
 

@@ -86,3 +86,57 @@ TEXT ·entriesAVX2(SB), NOSPLIT, $0-32
 	ENTRIES(0); ENTRIES(1)
 	VZEROUPPER
 	RET
+
+#define SPLAT(bits, low, all) \
+	MOVQ         $bits, AX; \
+	VMOVQ        AX, low;   \
+	VBROADCASTSD low, all
+
+// POINT loads three coordinates, and reads no further.
+#define POINT(base, low, all) \
+	VMOVUPD     (base), low;  \
+	VMOVSD      16(base), X4; \
+	VINSERTF128 $1, X4, all, all
+
+#define VERTEX(corner, low, all) \
+	MOVL (node_shared+32*corner)(SI)(CX*4), AX; \
+	LEAQ (AX)(AX*2), AX;                        \
+	LEAQ (DI)(AX*8), AX;                        \
+	POINT(AX, low, all)
+
+// SIDE rounds one corner of the box outward, as roundDown or roundUp does, and stores it column by column.
+#define SIDE(corner, outward, field) \
+	VSUBPD     Y8, corner, corner;        \
+	VANDPD     Y9, corner, Y4;            \
+	VMULPD     Y10, Y4, Y4;               \
+	VADDPD     Y11, Y4, Y4;               \
+	outward    Y4, corner, corner;        \
+	VCVTPD2PSY corner, X4;                \
+	VMOVSS     X4, (field)(SI)(CX*4);        \
+	VEXTRACTPS $1, X4, (field+32)(SI)(CX*4); \
+	VEXTRACTPS $2, X4, (field+64)(SI)(CX*4)
+
+// func boxFacesAVX2(n *node, vertices, origin *mesh.Vec3, count int)
+TEXT ·boxFacesAVX2(SB), NOSPLIT, $0-32
+	MOVQ n+0(FP), SI
+	MOVQ vertices+8(FP), DI
+	MOVQ origin+16(FP), BX
+	MOVQ count+24(FP), CX
+	POINT(BX, X8, Y8)
+	SPLAT(0x7fffffffffffffff, X9, Y9)   // all but the sign
+	SPLAT(0x3e80000000000000, X10, Y10) // 2^-23
+	SPLAT(0x3870000000000000, X11, Y11) // 2^-120
+
+face:
+	DECQ   CX
+	VERTEX(0, X0, Y0); VERTEX(1, X1, Y1); VERTEX(2, X2, Y2)
+	VMINPD Y0, Y1, Y3
+	VMAXPD Y0, Y1, Y0
+	VMINPD Y2, Y3, Y3
+	VMAXPD Y2, Y0, Y0
+	SIDE(Y3, VSUBPD, node_lo)
+	SIDE(Y0, VADDPD, node_hi)
+	TESTQ  CX, CX
+	JNZ    face
+	VZEROUPPER
+	RET

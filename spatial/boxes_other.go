@@ -11,3 +11,7 @@ func distances(n *node, p *mesh.Vec3, out *[fanOut]float64) { distancesPortable(
 func entries(n *node, from, slope *mesh.Vec3, out *[fanOut]float64) {
 	entriesPortable(n, from, slope, out)
 }
+
+func boxFaces(n *node, vertices []mesh.Vec3, origin *mesh.Vec3, count int) {
+	boxFacesPortable(n, vertices, origin, count)
+}
