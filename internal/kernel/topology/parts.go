@@ -44,9 +44,11 @@ func (t *Topology) Patches() Parts {
 		if t.Faces[i].IsCollapsed() {
 			continue
 		}
+		root := int32(i) // no later face has been joined yet
 		for c := Corner(3 * i); c < Corner(3*i+3); c++ {
-			if other := t.ring[c]; other < c && t.ring[other] == c {
-				sets.Join(int32(i), int32(other.Face()))
+			if other := t.ring[c]; other < c && (len(t.Irregular) == 0 || t.ring[other] == c) {
+				theirs := sets.Find(int32(other.Face()))
+				sets[max(root, theirs)], root = min(root, theirs), min(root, theirs)
 			}
 		}
 	}
