@@ -8,6 +8,9 @@ func init() {
 	if cpu.X86.HasAVX2 {
 		overlaps, sharing = overlapsAVX2, sharingAVX2
 	}
+	if cpu.X86.HasAVX512F {
+		overlaps = overlapsAVX512
+	}
 }
 
 //go:noescape
@@ -15,3 +18,6 @@ func overlapsAVX2(a, b *node, margin float32) grid
 
 //go:noescape
 func sharingAVX2(a, b *node, among grid) grid
+
+//go:noescape
+func overlapsAVX512(a, b *node, margin float32) grid

@@ -69,31 +69,35 @@ type joiner struct {
 	leaves   *leafCache
 }
 
+const leafMask = 1<<11 - 1
+
 // leafCache holds recent leaves of a lean tree, by the low bits of their numbers. It fits a core's cache.
 type leafCache struct {
 	// ids is 0 for an empty slot: a root that is a leaf uses the spare.
-	ids   [1 << 11]nodeID
-	nodes [1 << 11]node
+	ids   [leafMask + 1]nodeID
+	nodes [leafMask + 1]node
 	spare node
 }
 
 // both returns two nodes. They are valid until the next call.
 func (j *joiner) both(a, b nodeID) (p, q *node) {
+	if c := j.leaves; c != nil && c.ids[a&leafMask] == a && c.ids[b&leafMask] == b && a != 0 && b != 0 {
+		return &c.nodes[a&leafMask], &c.nodes[b&leafMask]
+	}
 	if j.lean == nil {
 		return &j.nodes[a], &j.nodes[b]
 	}
 	if j.leaves == nil {
 		j.leaves = &leafCache{}
 	}
-	const mask = nodeID(len(j.leaves.ids) - 1)
-	if a != b && a&mask == b&mask || b == 0 {
+	if a != b && a&leafMask == b&leafMask || b == 0 {
 		q = j.leanNode(b, &j.leaves.spare)
 		if a == b {
 			return q, q
 		}
-		return j.cached(a, a&mask), q
+		return j.cached(a, a&leafMask), q
 	}
-	return j.cached(a, a&mask), j.cached(b, b&mask)
+	return j.cached(a, a&leafMask), j.cached(b, b&leafMask)
 }
 
 func (j *joiner) cached(id, slot nodeID) *node {

@@ -64,7 +64,7 @@ func check(ctx context.Context, m *mesh.Mesh, bounds mesh.Box, opts Options) (*R
 	}
 	c := &checker{opts: opts, result: &Result{
 		Profile: opts.Profile, Epsilon: opts.Epsilon, Resolution: opts.Resolution,
-		Faces: len(m.Faces), Vertices: len(m.Vertices), Volume: m.Volume(), Area: m.Area(), Bounds: bounds,
+		Faces: len(m.Faces), Vertices: len(m.Vertices), Bounds: bounds,
 	}}
 	c.index(m)
 	if err := proximity.CheckCrowding(m, c.tree, opts.Epsilon); err != nil {

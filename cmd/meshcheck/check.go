@@ -122,6 +122,10 @@ func (s *checkSettings) judge(ctx context.Context, in input) *report.File {
 	if in.err != nil {
 		return failed(in.err)
 	}
+	const facetBytes, margin = 50, 10 // a check makes less garbage than other jobs, so its input must be larger
+	if info, err := os.Stat(in.name); err == nil && info.Size() > margin*hugePageFaces*facetBytes {
+		prepareHeap()
+	}
 	return attempt(ctx, in.name, s.timeout, func(ctx context.Context) (*report.File, error) {
 		return pipeline.Check(ctx, source(in.name), s.rules)
 	}, failed)

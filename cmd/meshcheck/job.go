@@ -171,6 +171,8 @@ func (p *program) perform(ctx context.Context, op operation, s *outputSettings, 
 // hugePageFaces is the size of input from which huge pages save more than the few milliseconds that they cost.
 const hugePageFaces = 10_000
 
+var prepareHeap = sync.OnceFunc(hugepage.PrepareHeap)
+
 // follow runs the operation, and follows its stages with what only a whole program may do.
 func (p *program) follow(ctx context.Context, op operation, out pipeline.Output, names []string, bar *progressBar) (*pipeline.Result, error) {
 	// There is a temporary file while the output is tried out, before reading, and while it is written.
@@ -188,7 +190,7 @@ func (p *program) follow(ctx context.Context, op operation, out pipeline.Output,
 		case pipeline.StageRead:
 			release()
 			if !op.light && status.Faces >= hugePageFaces {
-				p.preparing.Do(hugepage.PrepareHeap)
+				prepareHeap()
 			}
 			if slices.Contains(names, report.StandardStream) {
 				return // whatever feeds the pipe may be using the terminal

@@ -39,8 +39,6 @@ type program struct {
 	placing sync.Mutex
 	// drafts has a key for each picture or page that is not yet whole.
 	drafts sync.Map
-	// preparing readies the heap for the first large job.
-	preparing sync.Once
 }
 
 func main() {

@@ -35,6 +35,14 @@ func Thin(t *mesh.Triangle, limit float64) bool {
 	return area2.sign() == Zero
 }
 
+// ClearlyThick reports whether a triangle is surely not Thin, given the sum of the squares of two of its sides and the
+// square of their cross product, as computed. False says nothing.
+//
+// The longest side squared is at most twice that sum. A factor of 4 more, and 2^-80, cover the errors named at Thin.
+func ClearlyThick(sides2, normal2, limit float64) bool {
+	return sides2 > 0x1p-300 && normal2 > sides2*(8*limit*limit+0x1p-80*sides2)
+}
+
 // PointNearTriangle reports whether p lies less than limit from the triangle.
 func PointNearTriangle(p mesh.Vec3, t *mesh.Triangle, limit float64) bool {
 	var s separator

@@ -130,8 +130,15 @@ func (t *Topology) Fan(v mesh.VertexID, fan []Corner) (corners []Corner, closed,
 		return fan, false, false
 	}
 	start := star[0]
-	for i := 0; i < len(star) && len(t.Irregular) > 0; i++ {
-		if c := star[i]; t.ring[c] == c {
+	if len(t.Irregular) == 0 { // every walk comes round
+		ring, before := t.ring, len(fan)
+		for c := start; len(fan) == before || c != start; c = ring[c.Previous()] {
+			fan = append(fan, c)
+		}
+		return fan, true, len(fan)-before == len(star)
+	}
+	for _, c := range star {
+		if t.ring[c] == c {
 			start = c
 		}
 	}
