@@ -51,6 +51,10 @@ func TestThinEqualsRationals(t *testing.T) {
 			if got, want := Thin(triangle, limit), height2.Cmp(rmul(rat(limit), rat(limit))) < 0; got != want {
 				t.Fatalf("Thin at %g = %v, want %v", limit, got, want)
 			}
+			u, v := triangle[1].Sub(triangle[0]), triangle[2].Sub(triangle[0])
+			if Thin(triangle, 1.5*limit) && ClearlyThick(u.Dot(u)+v.Dot(v), u.Cross(v).Dot(u.Cross(v)), 1.5*limit) {
+				t.Fatalf("a face that is thin at %g is ClearlyThick", 1.5*limit)
+			}
 		}
 	})
 }
