@@ -28,7 +28,7 @@ const (
 	// giveUpRatio is how many times cheaper the field must look, as its estimate can be out by three.
 	giveUpRatio = 4
 	// The count of crossings is only a bound, and a loose one for long faces. Where no other method is left, up to hopeless
-	// times too many are tried, as far as mostPoints, which take about 2 GB.
+	// times too many are tried, as far as mostPoints, which bounds the memory.
 	hopeless, mostPoints = 30, 6_000_000
 	// detailRatio is the distance over the largest detail that remeshing may take away, whatever the tolerance.
 	detailRatio = 256
