@@ -132,7 +132,21 @@ func Sense(a, b mesh.Face) int32 {
 // it must be turned (Negative) to agree with that one. On a one-sided patch some edges still disagree.
 // Two faces that disagree are joined only if joins is nil or allows it.
 func (t *Topology) OrientedPatches(joins func(a, b mesh.FaceID) bool) (patch []int32, turned []exact.Sign, first []mesh.FaceID) {
-	patch, turned = make([]int32, len(t.Faces)), make([]exact.Sign, len(t.Faces))
+	turned = make([]exact.Sign, len(t.Faces))
+	if !slices.ContainsFunc(t.Irregular, func(edge Corner) bool { _, paired := t.Twin(edge); return paired }) {
+		// No two faces disagree, which spares a walk that is several times as slow.
+		patch = t.Patches().Of
+		for id, of := range patch {
+			if int(of) == len(first) {
+				first = append(first, mesh.FaceID(id))
+			}
+			if of >= 0 {
+				turned[id] = exact.Positive
+			}
+		}
+		return patch, turned, first
+	}
+	patch = make([]int32, len(t.Faces))
 	var queue []mesh.FaceID
 	for seed := range mesh.FaceID(len(t.Faces)) {
 		if t.Faces[seed].IsCollapsed() {
