@@ -233,3 +233,23 @@ func BenchmarkPrintChecks(b *testing.B) {
 		})
 	}
 }
+
+// The ridge of a blind bore runs along the side, up to a rim where no ball fits. Any corner of the faces may come first.
+func TestNeckAlongARidgeThatEndsAtARim(t *testing.T) {
+	block := &mesh.Mesh{
+		Vertices: []mesh.Vec3{
+			{Y: -9}, {X: 9, Y: -9}, {X: 9, Y: 9}, {Y: 9}, {Y: -9, Z: 7}, {X: 9, Y: -9, Z: 7}, {X: 9, Y: 9, Z: 7}, {Y: 9, Z: 7},
+			{X: 0.1, Z: 7}, {X: 3, Y: -3, Z: 7}, {X: 3, Y: 3, Z: 7}, {X: 0.1, Z: 5}, {X: 3, Y: -3, Z: 5}, {X: 3, Y: 3, Z: 5},
+		},
+		Faces: []mesh.Face{{11, 12, 13}, {4, 8, 7}, {4, 9, 8}, {7, 8, 10}, {4, 5, 9}, {7, 10, 6}},
+	}
+	for _, q := range [][4]mesh.VertexID{{0, 3, 2, 1}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}, {9, 5, 6, 10}, {8, 9, 12, 11}, {9, 10, 13, 12}, {10, 8, 11, 13}} {
+		block.Faces = append(block.Faces, mesh.Face{q[0], q[1], q[2]}, mesh.Face{q[0], q[2], q[3]})
+	}
+	for seed := range uint64(40) {
+		r := check(t, shape.Shuffled(block, shape.Seeded(seed)), leastWall)
+		if found := findingOf(r, validate.ThinWall); r.Kind != validate.KindBody || found.Count == 0 || math.Abs(found.Examples[0].Distance-0.1) > 1e-9 {
+			t.Fatalf("order %d: got %+v", seed, r.Findings)
+		}
+	}
+}

@@ -61,7 +61,7 @@ func (p *probe) mayPinch(id mesh.FaceID) bool {
 // between the two faces lies in the solid, so they pinch it from opposite sides.
 func (p *probe) compareNeck(id mesh.FaceID, other *mesh.Triangle) {
 	gap := closest.Triangles(&p.triangle, other)
-	width, middle := gap.Length(), gap.From.Lerp(gap.To, 0.5)
+	width := gap.Length()
 	if width <= max(p.noise, p.sliver) || width >= p.thickness {
 		return
 	}
@@ -69,17 +69,41 @@ func (p *probe) compareNeck(id mesh.FaceID, other *mesh.Triangle) {
 	if !p.notches[p.face].admits(-along.Dot(p.normal)) || !p.notches[id].admits(along.Dot(other.Normal().Unit())) {
 		return
 	}
+	if p.tryNeck(id, gap) {
+		return
+	}
+	// Where an edge runs along the other face, all of a stretch is as near. Its end may be at a rim, so try its middle.
+	sum, count := gap, 1.0
+	for k := range other {
+		there, back := closest.PointTriangle(p.triangle[k], other), closest.PointTriangle(other[k], &p.triangle)
+		for _, tie := range [2]closest.Gap{there, {From: back.To, To: back.From}} {
+			if tie.Length() <= width+p.noise && tie.From.Distance(gap.From) > p.sliver {
+				sum, count = closest.Gap{From: sum.From.Add(tie.From), To: sum.To.Add(tie.To)}, count+1
+			}
+		}
+	}
+	if count > 1 {
+		p.tryNeck(id, closest.Gap{From: sum.From.Scale(1 / count), To: sum.To.Scale(1 / count)})
+	}
+}
+
+// tryNeck reports whether the ball across a gap touches nothing else, and offers it if it is in the solid.
+func (p *probe) tryNeck(id mesh.FaceID, gap closest.Gap) bool {
+	width, middle := gap.Length(), gap.From.Lerp(gap.To, 0.5)
 	const nearlyHalf = 0.499 // leaves out the two faces themselves
 	// A face that was in the way of one ball is mostly in the way of the next.
 	for i := range min(p.obstacleCount, len(p.obstacles)) {
 		if closest.PointTriangle(middle, &p.obstacles[i]).Length() < nearlyHalf*width {
-			return
+			return false
 		}
 	}
 	if hit, crowded := p.tree.Nearest(middle, nearlyHalf*width); crowded {
 		p.obstacles[p.obstacleCount%len(p.obstacles)] = p.Triangle(hit.Face)
 		p.obstacleCount++
-	} else if p.tree.Winding(middle) > 0 {
+		return false
+	}
+	if p.tree.Winding(middle) > 0 {
 		p.offer(width, gap.From, gap.To, id)
 	}
+	return true
 }
